@@ -1,0 +1,1 @@
+"""RSF, trace tables, SEG-Y and SU."""

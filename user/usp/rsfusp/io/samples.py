@@ -1,0 +1,128 @@
+"""The sample formats of RSF, and byte streams that deliver them."""
+
+import contextlib
+import fcntl
+import io
+import os
+import stat
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from rsfusp.errors import InputError
+from rsfusp.io.header import Header
+
+_TYPES = {
+    "float": "f4",
+    "int": "i4",
+    "complex": "c8",
+    "short": "i2",
+    "long": "i8",
+    "double": "f8",
+    "char": "i1",
+    "uchar": "u1",
+}
+_PIPE_BYTES = 1 << 20
+_TEXT_CHUNK = 1 << 16
+
+
+def stored_format(header: Header) -> tuple[np.dtype[Any], bool]:
+    """The type of the stored samples, and whether they are written as text."""
+    name = header.get("data_format") or ("ascii_float" if header.get("esize") == "0" else "")
+    form, _, kind = name.partition("_")
+    if form not in ("native", "xdr", "ascii") or kind not in _TYPES:
+        stated = f"an unknown data_format={name[:40]}" if name else "no data_format="
+        raise InputError(f"{header.name} has {stated}; expected one such as native_float")
+    return np.dtype((">" if form == "xdr" else "=") + _TYPES[kind]), form == "ascii"
+
+
+def format_name(dtype: DTypeLike) -> str:
+    """The data_format of native samples of this type."""
+    return "native_" + next(kind for kind, code in _TYPES.items() if np.dtype(code) == np.dtype(dtype))
+
+
+def is_regular(descriptor: int) -> bool:
+    return stat.S_ISREG(os.fstat(descriptor).st_mode)
+
+
+def enlarge_pipe(descriptor: int) -> None:
+    """Pipes are slow at their default size. Anything else, or a refusal, is left alone."""
+    with contextlib.suppress(OSError, AttributeError):
+        fcntl.fcntl(descriptor, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+
+
+def as_bytes(array: NDArray[Any]) -> memoryview:
+    return np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
+
+
+class BinarySamples:
+    """Samples from the present position of `file`, after the bytes `ahead` already taken from it."""
+
+    def __init__(self, file: io.FileIO, dtype: np.dtype[Any], ahead: bytes = b"") -> None:
+        self._file = file
+        self._dtype = dtype
+        self.seekable = is_regular(file.fileno())
+        self._start = file.tell() - len(ahead) if self.seekable else 0
+        self._ahead = b"" if self.seekable else ahead
+        if not self.seekable:
+            enlarge_pipe(file.fileno())
+
+    def stored(self) -> int:
+        """How many samples a seekable file holds."""
+        return (os.fstat(self._file.fileno()).st_size - self._start) // self._dtype.itemsize
+
+    def read(self, first: int, count: int) -> NDArray[Any]:
+        """Up to `count` samples. A pipe gives the next ones, and is never read past them."""
+        samples = np.empty(count, self._dtype)
+        view = as_bytes(samples)
+        filled = min(len(self._ahead), len(view))
+        view[:filled], self._ahead = self._ahead[:filled], self._ahead[filled:]
+        if self.seekable:
+            self._file.seek(self._start + first * self._dtype.itemsize)
+        while filled < len(view) and (got := self._file.readinto(view[filled:])):
+            filled += got
+        return samples[: filled // self._dtype.itemsize]
+
+
+class TextSamples:
+    """Samples written as numbers between white space; a complex one reads `1 0i`."""
+
+    seekable = False
+
+    def __init__(self, file: io.FileIO, dtype: np.dtype[Any], ahead: bytes, name: str) -> None:
+        self._file = file
+        self._dtype = dtype
+        self._name = name
+        self._words: list[bytes] = []
+        self._unsplit = ahead
+
+    def _split(self, wanted: int) -> None:
+        chunk: bytes | None = None
+        while True:
+            text = (self._unsplit + (chunk or b"")).removeprefix(b"\xef\xbb\xbf")
+            words = text.split()
+            cut_short = chunk != b"" and words and not text[-1:].isspace()
+            self._unsplit = words.pop() if cut_short else b""
+            self._words += words
+            if len(self._words) >= wanted or chunk == b"" or len(self._unsplit) > _TEXT_CHUNK:
+                return
+            chunk = self._file.read(_TEXT_CHUNK)
+
+    def read(self, first: int, count: int) -> NDArray[Any]:
+        """Up to `count` samples, the next in the file."""
+        parts = 2 if self._dtype.kind == "c" else 1
+        self._split(count * parts)
+        taken = min(count, len(self._words) // parts) * parts
+        words, self._words = self._words[:taken], self._words[taken:]
+        try:
+            if self._dtype.kind in "iu":
+                return np.array([int(word) for word in words], self._dtype)
+            if parts == 2:
+                return np.array([float(word.removesuffix(b"i")) for word in words]).view(np.complex128)
+            return np.array([float(word) for word in words])
+        except (ValueError, OverflowError) as error:
+            raise InputError(
+                f"{self._name} has a bad ascii sample after number {first} ({str(error)[:80]}); "
+                "check data_format and the text"
+            ) from None
