@@ -1,0 +1,1 @@
+"""Parameter declarations, units, USP flags, self-doc, errors and progress."""

@@ -1,0 +1,139 @@
+"""Checked, converted values of a program's parameters."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from rsfusp.cli.command import GENERAL, Command, Given
+from rsfusp.cli.params import Number, Param
+from rsfusp.cli.program import Program
+from rsfusp.cli.units import Dim, Units, split_number
+from rsfusp.errors import InputError
+from rsfusp.parallel.memory import MB
+from rsfusp.parallel.team import Team
+from rsfusp.parallel.threads import default_threads
+
+
+class Arguments:
+    """`arguments["mmax"]` is the value in the units of the file's axes, or the default, or None.
+
+    Values convert when they are read, so set `units` first. Reads are recorded, so that a parameter
+    that was given but never read can be reported.
+    """
+
+    def __init__(self, program: Program, command: Command) -> None:
+        self.program = program
+        self.units = Units()
+        self.words = command.words
+        self._given = command.given
+        self._params = GENERAL | program.by_name
+        self._read: set[str] = set()
+        self.team = Team()
+
+    @staticmethod
+    def of(program: Program, units: Units, values: Mapping[str, Any]) -> "Arguments":
+        """A library call's keywords, with the program's defaults and checks. None means not given."""
+        given = {}
+        for name, value in values.items():
+            if value is not None:
+                text = ",".join(map(str, np.ravel(value)))
+                given[program.by_name[name].name] = Given(text, f"{name}={text[:80]}")
+        arguments = Arguments(program, Command(given))
+        arguments.units = units
+        return arguments
+
+    def given(self, name: str) -> bool:
+        return self._params[name].name in self._given
+
+    def spelling(self, name: str) -> str:
+        """The parameter as the user typed it, or its default."""
+        if self.given(name):
+            return self._given[name].spelling
+        param = self._params[name]
+        return f"{name}={param.shown_default} (the default)" if param.shown_default else f"the default {name}"
+
+    def _param(self, name: str, dim: Dim | None) -> Param:
+        param = self._params[name]
+        return replace(param, dim=dim) if dim and isinstance(param, Number) else param
+
+    def value(self, name: str, dim: Dim | None = None) -> Any:
+        """Like indexing, for a number whose dimension depends on other parameters."""
+        param = self._param(name, dim)
+        self._read.add(name)
+        if not self.given(name):
+            return self.require(name) if param.required else param.default_value(self.units)
+        given = self._given[name]
+        if not given.text:
+            raise InputError(f"{name}= has no value; give {param.expected}, or leave it out")
+        try:
+            return param.parse(given.text, self.units, given.usp)
+        except InputError as error:
+            raise InputError(f"{given.spelling}: {error}") from None
+        except ValueError:
+            raise InputError(f"{given.spelling} is not understood; give {param.expected}") from None
+
+    def __getitem__(self, name: str) -> Any:
+        return self.value(name)
+
+    def get(self, name: str, fallback: Any) -> Any:
+        """The value, or `fallback` where the default comes from the data."""
+        value = self[name]
+        return fallback if value is None else value
+
+    def require(self, name: str, dim: Dim | None = None) -> Any:
+        """The value of a parameter that this mode cannot do without."""
+        param = self._params[name]
+        if not self.given(name):
+            choices = f" ({param.allowed})" if param.allowed and not param.is_numeric else ""
+            raise InputError(f"{name}= is needed: {param.help}{choices}")
+        return self.value(name, dim)
+
+    def refuse_beyond(self, name: str, limit: float, what: str, dim: Dim | None = None) -> None:
+        """Refuse a size above `limit`, which `what` describes, and offer the likely spelling."""
+        param, value = self._param(name, dim), self.value(name, dim)
+        assert isinstance(param, Number)
+        size = max(map(abs, value)) if isinstance(value, list) else abs(value or 0)
+        if size <= limit * (1 + 1e-6):
+            return
+        advice = "give a smaller value"
+        if self.given(name) and not self._given[name].usp and not isinstance(value, list):
+            number, suffix = split_number(self._given[name].text)
+            if not suffix and not self.units.depth and abs(self.units.from_usp(number, param.dim)) <= limit:
+                advice = f"did you mean {name}={number:g}{param.dim.usp_unit}?"
+        shown, most = self.units.show(size, param.dim), self.units.show(limit, param.dim)
+        raise InputError(f"{self.spelling(name)} means {shown}, beyond {what} ({most}); {advice}")
+
+    def refuse_with(self, reason: str, names: Iterable[str]) -> None:
+        """Refuse any of `names`, which contradict `reason`."""
+        for name in names:
+            if self.given(name):
+                raise InputError(f"{self.spelling(name)} cannot be used with {reason}; leave one out")
+
+    def warn(self, message: str) -> None:
+        warnings.warn(message, stacklevel=2)
+
+    def warn_of_unread(self) -> None:
+        """Call once every parameter that applies has been read."""
+        for name in self.program.by_name.keys() & {"threads", "memsize"}:
+            self.value(name)
+        for name, given in self._given.items():
+            if name in self.program.by_name and name not in self._read:
+                self.warn(f"{given.spelling} has no effect with these settings")
+
+    @cached_property
+    def threads(self) -> int:
+        return self.get("threads", default_threads(self.team.on_this_machine))
+
+    @cached_property
+    def memory(self) -> int:
+        """memsize= in bytes."""
+        return int(min(self["memsize"], 2**40) * MB)
+
+    def block_size(self, items: int, item_bytes: float, best: int) -> int:
+        """Items for each block: `best` at most, within half of memsize=, and a block for each thread."""
+        fits = int(self.memory / 2 / (self.threads + 1) / max(item_bytes, 1))
+        return max(1, min(best, fits, -(-len(self.team.share(items)) // self.threads)))

@@ -1,0 +1,30 @@
+"""Array types, and what the samples of a trace say about it. Time is always the last axis."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Complexes = NDArray[np.complexfloating[Any, Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+
+def peaks(traces: Floats) -> Floats:
+    """The largest magnitude of each trace: 0 if it is dead, not finite if any sample is not."""
+    return np.maximum(traces.max(axis=-1), -traces.min(axis=-1))
+
+
+def mute_ends(traces: Floats) -> Ints:
+    """The index of the first sample of each trace that is not zero; 0 for an empty trace."""
+    ends = np.zeros(traces.shape[:-1], np.intp)
+    muted = traces[..., 0] == 0
+    ends[muted] = np.argmax(traces[muted] != 0, axis=-1)
+    return ends
+
+
+def apply_top_mutes(traces: Floats, ends: Ints) -> None:
+    """Zero each trace above its index in `ends`, in place."""
+    deepest = int(ends.max(initial=0))
+    np.copyto(traces[..., :deepest], 0, where=np.arange(deepest) < ends[..., None])

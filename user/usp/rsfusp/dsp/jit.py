@@ -1,0 +1,81 @@
+"""Numba kernels that compile once, however many processes start together.
+
+Importing this module imports Numba, which is slow: keep kernels in files of their own, and import
+those inside the function that needs them. Numba renews its cache only when a kernel's own file
+changes, so a kernel calls no kernel of another file.
+"""
+
+import contextlib
+import fcntl
+import logging
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from typing import IO, Any, TypeVar, cast
+
+import numba
+from numba.core.caching import FunctionCache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Everything that lets loops vectorise, without the licence to mistreat NaN and infinity.
+_FAST_MATH = {"contract", "reassoc", "nsz", "arcp", "afn"}
+
+
+@cache
+def _explain_wait() -> None:
+    logging.getLogger("rsfusp").warning("compiling kernels for this machine; only the first run waits")
+
+
+class _SharedCache(FunctionCache):  # type: ignore[misc]
+    """On a miss, one process compiles while the others wait for its result."""
+
+    _lock: IO[bytes] | None = None
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        compiled = super().load_overload(signature, context)
+        if compiled is None and self._lock is None:
+            _explain_wait()
+            # Without locks, as on some network file systems, each process compiles for itself.
+            with contextlib.suppress(OSError):
+                self._lock = open(os.path.join(self.cache_path, f"{self._py_func.__name__}.lock"), "ab")  # noqa: SIM115
+                fcntl.flock(self._lock, fcntl.LOCK_EX)
+            compiled = super().load_overload(signature, context)
+            if compiled is not None:
+                self._unlock()
+        return compiled
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        # A full disk costs the cache, not the run.
+        with contextlib.suppress(OSError):
+            super().save_overload(signature, compiled)
+        self._unlock()
+
+    def _unlock(self) -> None:
+        if self._lock is not None:
+            self._lock.close()
+            self._lock = None
+
+
+def _cache_for(function: Callable[..., Any]) -> _SharedCache | None:
+    """Beside the source, else in the user's cache folder, else in a private temporary folder."""
+    with contextlib.suppress(RuntimeError):
+        return _SharedCache(function)
+    with contextlib.suppress(OSError, RuntimeError):
+        folder = os.path.join(tempfile.gettempdir(), f"rsfusp-kernels-{os.getuid()}")
+        os.makedirs(folder, mode=0o700, exist_ok=True)
+        status = os.lstat(folder)
+        # The cache holds code that we will run, so nobody else may be able to write there.
+        if status.st_uid == os.getuid() and not status.st_mode & 0o022:
+            numba.config.CACHE_DIR = folder
+            return _SharedCache(function)
+    return None
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` at its first call. It runs without the interpreter lock, in the caller's thread."""
+    dispatcher = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
+    if shared := _cache_for(function):
+        dispatcher._cache = shared
+    return cast(Function, dispatcher)

@@ -1,0 +1,1 @@
+"""Streaming in blocks, threads and MPI."""

@@ -1,0 +1,1 @@
+"""Parameter groups and wiring that several programs use."""

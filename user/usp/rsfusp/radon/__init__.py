@@ -1,0 +1,1 @@
+"""Two-dimensional Radon transforms: arrays in, arrays out."""
