@@ -1,0 +1,118 @@
+"""Laying panels out on a page. The same panels always give the same bytes."""
+
+import io
+import string
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from rsfusp.plot.panel import Panel
+from rsfusp.plot.styles import color_key, draw_panel
+
+_SETTINGS: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.linewidth": 0.6,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-4, 8),
+    # A dollar in a user's label is only a dollar.
+    "text.parse_math": False,
+    # Journals refuse Type 3 fonts.
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "rsfusp",
+}
+_NO_DATES: dict[str, dict[str, Any]] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_PANEL_INCHES = {"grey": (2.7, 4.4), "wiggle": (3.0, 4.4), "graph": (3.8, 2.8)}
+_MAP_INCHES = (3.2, 3.6)
+_BAR_INCHES = 0.7
+
+
+@dataclass(frozen=True)
+class Page:
+    """`width` and `height` are in inches, and follow from the panels if None."""
+
+    columns: int
+    title: str = ""
+    width: float | None = None
+    height: float | None = None
+    dpi: float = 150
+    letters: bool = False
+
+
+@contextmanager
+def _house_style() -> Iterator[None]:
+    """Our settings over Matplotlib's own, whatever the user's matplotlibrc says."""
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_SETTINGS)
+        yield
+
+
+def _inches(panel: Panel) -> tuple[float, float]:
+    return _PANEL_INCHES.get(panel.style, _MAP_INCHES)
+
+
+def _needs_bar(panel: Panel, following: Panel | None) -> bool:
+    """Neighbours on one scale share the bar of the last of them."""
+    if not panel.bar or panel.style in ("graph", "wiggle"):
+        return False
+    if following is None or not following.bar or following.style in ("graph", "wiggle"):
+        return True
+    return any(getattr(panel, name) != getattr(following, name) for name in ("scale", "color", "value_label"))
+
+
+def _bars(row: Sequence[Panel]) -> list[bool]:
+    return [_needs_bar(panel, following) for panel, following in zip(row, [*row[1:], None], strict=True)]
+
+
+def _heading(panel: Panel, number: int | None) -> str:
+    text = "\n".join(filter(None, (panel.title, panel.place)))
+    if number is None:
+        return text
+    laps, letter = divmod(number, len(string.ascii_lowercase))
+    return f"({string.ascii_lowercase[letter] * (laps + 1)}) {text}".strip()
+
+
+def _drop_repeated_axis(axes: Axes, left: Axes) -> None:
+    if (axes.get_ylim(), axes.get_ylabel()) == (left.get_ylim(), left.get_ylabel()):
+        axes.yaxis.label.set_visible(False)
+        axes.tick_params(labelleft=False)
+
+
+def compose(panels: Sequence[Panel], page: Page) -> Figure:
+    rows = [panels[first : first + page.columns] for first in range(0, len(panels), page.columns)]
+    heights = [max(_inches(panel)[1] for panel in row) for row in rows]
+    width = 0.5 + max(sum(_inches(p)[0] for p in row) + _BAR_INCHES * sum(_bars(row)) for row in rows)
+    size = page.width or width, page.height or sum(heights) * min(1, (page.width or width) / width) ** 0.5
+    figure = Figure(size, page.dpi, layout="constrained")
+    grid = figure.add_gridspec(len(rows), len(rows[0]), height_ratios=heights)
+    for down, row in enumerate(rows):
+        left = None
+        for across, (panel, bar) in enumerate(zip(row, _bars(row), strict=True)):
+            axes = figure.add_subplot(grid[down, across])
+            draw_panel(axes, panel)
+            axes.set_title(_heading(panel, down * page.columns + across if page.letters else None))
+            if left:
+                _drop_repeated_axis(axes, left)
+            if bar:
+                figure.colorbar(
+                    color_key(panel), axes.inset_axes((1.04, 0, 0.05, 1)), label=panel.value_label
+                )
+            left = None if bar else axes
+    if page.title:
+        figure.suptitle(page.title)
+    return figure
+
+
+def render(panels: Sequence[Panel], page: Page, form: str) -> bytes:
+    with _house_style():
+        stream = io.BytesIO()
+        compose(panels, page).savefig(stream, format=form, metadata=_NO_DATES[form])
+    return stream.getvalue()

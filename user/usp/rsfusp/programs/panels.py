@@ -1,0 +1,265 @@
+"""sfpanels: a figure of several files side by side."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from rsfusp.cli.params import Choice, InFile, Integer, Number, Switch, Text
+from rsfusp.cli.program import Program
+from rsfusp.cli.run import Run
+from rsfusp.errors import InputError
+from rsfusp.io.header import Axis, readable
+from rsfusp.io.planes import read_box
+from rsfusp.io.reader import Input
+from rsfusp.io.staging import write_fully, writing
+from rsfusp.parallel.memory import require_memory
+from rsfusp.plot.panel import STYLES, Panel, axis_label, coordinate_label
+from rsfusp.programs.shared.appearance import APPEARANCE, dress, for_each_file
+from rsfusp.programs.shared.slices import SELECTION, Cut, read_cuts
+from rsfusp.programs.shared.traces import PerTrace
+
+FORMATS = ("png", "pdf", "svg")
+_MOST_PANELS = 64
+_MOST_TRACES = {"grey": 4000, "map": 4000, "wiggle": 200, "graph": 200}
+_MOST_IN_LEGEND = 10
+_MAP_LABEL = re.compile(r"\b(x|east\w*|in-?line|cross-?line|xline|iline)\b", re.IGNORECASE)
+
+PARAMS = (
+    Text("fig", "the figure to write: .png, .pdf or .svg", otherwise="stdout"),
+    Choice("format", "the kind of figure", otherwise="the suffix of fig=, else png", options=FORMATS),
+    Text("titles", "a title for each file and then each difference, between colons", otherwise="file names"),
+    Text("title", "a title over the whole figure"),
+    Switch("diff", "add the first file minus each of the others"),
+    Text(
+        "style",
+        f"{', '.join(STYLES)}; for each file between colons",
+        otherwise="graph for one trace, map for a time slice or a grid in x and y, else grey",
+    ),
+    Switch("overlay", "draw all graphs in one panel, with the titles as its legend"),
+    InFile("offset", "where wiggles stand: one gather's offsets, or one a trace", otherwise="axis 2"),
+    Number("tpow", "multiply sections by this power of time", 0, low=-8, high=8),
+    *APPEARANCE,
+    *SELECTION,
+    Integer("cols", "panels in a row", otherwise="a column for each file, up to 5", low=1, high=_MOST_PANELS),
+    Integer("rows", "rows of panels, in place of cols=", low=1, high=_MOST_PANELS),
+    Switch("letters", "mark the panels (a), (b), ..."),
+    Number("width", "inches", otherwise="about 3 a column", low=1, high=100),
+    Number("height", "inches", otherwise="about 4 a row", low=1, high=100),
+    Number(
+        "dpi",
+        "dots an inch, also of the images in a PDF or SVG",
+        otherwise="150; 300 in a PDF",
+        low=20,
+        high=2400,
+    ),
+)
+
+
+def _read_format(run: Run, target: str | None) -> str:
+    suffix = Path(target or "").suffix.lower().removeprefix(".")
+    if target and suffix not in FORMATS and not run.given("format"):
+        raise InputError(f"cannot tell the kind of figure from {target}; end it in .png, .pdf or .svg")
+    if suffix in FORMATS and run.get("format", suffix) != suffix:
+        raise InputError(f"{run.spelling('format')} contradicts the name {target}; leave format= out")
+    return run.get("format", suffix or "png")
+
+
+def _style(run: Run, asked: str | None, file: Input, cut: Cut) -> str:
+    first, second = cut.axis(file, 0), cut.axis(file, 1)
+    if asked not in (None, "gray", *STYLES):
+        raise InputError(f"{run.spelling('style')} is not understood; give one of {', '.join(STYLES)}")
+    asked = asked or (file.header["style"] if file.header.get("style") in STYLES else None)
+    if asked == "points":
+        if file.n1 < 3:
+            raise InputError(f"{file.name} has n1={file.n1}; points need x, y and a value on axis 1")
+        return asked
+    if cut.plane[0] != 1 and asked != "graph":
+        return "map"
+    if asked:
+        return asked.replace("gray", "grey")
+    return "graph" if second.n == 1 else "map" if _MAP_LABEL.search(first.label) else "grey"
+
+
+def _read_points(file: Input) -> Panel:
+    require_memory(16.0 * file.size, "draw fewer points")
+    unit = file.header.get("distance_unit", "")
+    x, y = (Axis(1, d=0.5, label=file.header.get(f"{c}label", c.upper()), unit=unit) for c in "xy")
+    return Panel(file.require_real().read(0, file.traces, np.float64)[:, :3], x, y, "points")
+
+
+def _read_panel(run: Run, file: Input, cut: Cut, style: str) -> Panel:
+    """The samples of one cut, complex if the file is."""
+    if style == "points":
+        return _read_points(file)
+    traces = cut.axis(file, 1).n
+    cut = cut.thinned(1, _MOST_TRACES[style])
+    first, second = cut.axis(file, 0), cut.axis(file, 1)
+    if second.n < traces:
+        run.note(
+            f"{file.name}: drawing {second.n} of {traces} traces, evenly spaced; min2= and max2= zoom in"
+        )
+    require_memory(80.0 * first.n * second.n, "show less with min1= and max1=")
+    samples = read_box(file, cut.ranges).reshape(second.n, first.n)
+    if not (finite := np.isfinite(samples)).all():
+        trace, sample = divmod(int(np.argmin(finite)), first.n)
+        where = f"{coordinate_label(first, sample)}, {coordinate_label(second, trace)}"
+        run.warn(f"{file.name} holds NaN or infinity, first at {where}; images show them in magenta")
+        samples[~finite] = np.nan
+    if cut.plane[0] == 1 and style != "map" and run["tpow"]:
+        times = abs(first.values)
+        samples *= np.where(times > 0, times, abs(first.d)) ** run["tpow"]
+    panel = Panel(samples, first, second, style, place=cut.place)
+    if style == "graph" and 1 < second.n <= _MOST_IN_LEGEND:
+        return replace(panel, legend=[coordinate_label(second, line) for line in range(second.n)])
+    if style == "wiggle" and cut.plane == (1, 2) and (offsets := run.auxiliary("offset")):
+        gather = np.ravel_multi_index(
+            [r[0] for r in cut.ranges[:1:-1]], [a.n for a in file.header.axes(9)[:1:-1]]
+        )
+        positions = PerTrace(offsets, file.axes[1:]).read(
+            int(gather) * file.header.axis(2).n, cut.ranges[1].stop
+        )
+        second = replace(second, label="Offset", unit=offsets.header.get("distance_unit", ""))
+        return replace(panel, second=second, positions=positions[cut.ranges[1]])
+    return panel
+
+
+def _read_file(run: Run, file: Input, style: str | None) -> list[Panel]:
+    cuts = read_cuts(run, file)
+    if len(cuts) > 1:
+        file.spool()
+    label = axis_label(Axis(1, label=file.header.get("label", ""), unit=file.header.get("unit", "")))
+    label = label or ("Magnitude" if file.is_complex else "")
+    return [
+        replace(_read_panel(run, file, cut, _style(run, style, file, cut)), value_label=label) for cut in cuts
+    ]
+
+
+def _same_grid(one: Axis, other: Axis) -> bool:
+    return one.n == other.n and max(abs(one.o - other.o), abs(one.last - other.last)) <= 0.01 * abs(one.d)
+
+
+def _subtract(run: Run, first: Sequence[Panel], other: Sequence[Panel], names: Sequence[str]) -> list[Panel]:
+    if [p.samples.shape for p in first] != [p.samples.shape for p in other]:
+        raise InputError(
+            f"diff=y needs files of one size, and {' and '.join(names)} differ; window them alike"
+        )
+    differences = []
+    for a, b in zip(first, other, strict=True):
+        if not (_same_grid(a.first, b.first) and _same_grid(a.second, b.second)):
+            run.warn(f"{' and '.join(names)} have different axes; the difference is sample by sample")
+        samples = a.samples - b.samples
+        if a.style == "points":
+            samples[:, :2] = a.samples[:, :2]
+        differences.append(replace(a, samples=samples))
+    return differences
+
+
+def _titled(run: Run, columns: list[list[Panel]], names: list[str]) -> list[list[Panel]]:
+    """Name the columns: those of the files `names`, then the differences. Complex samples become real."""
+    given = [] if run["titles"] is None else run["titles"].split(":")
+    if len(given) > len(columns):
+        raise InputError(f"{run.spelling('titles')} has {len(given)} titles for {len(columns)} panel(s)")
+    titles = given + names[len(given) :]
+    minus = [f"{titles[0]} \N{MINUS SIGN} {title}" for title in titles[1 : len(names)]]
+    titles += (["Difference"] if len(minus) == 1 else minus)[len(titles) - len(names) :]
+    return [
+        [
+            replace(
+                p, title=readable(title), samples=abs(p.samples) if np.iscomplexobj(p.samples) else p.samples
+            )
+            for p in column
+        ]
+        for column, title in zip(columns, titles, strict=False)
+    ]
+
+
+def _overlaid(panels: Sequence[Panel]) -> list[Panel]:
+    graphs = [panel for panel in panels if panel.style == "graph"]
+    if not graphs or not all(_same_grid(graphs[0].first, graph.first) for graph in graphs):
+        raise InputError("overlay=y needs graphs with the same axis 1; add style=graph, or window them alike")
+    legend = [f"{graph.title} {line}".strip() for graph in graphs for line in graph.legend or [""]]
+    samples = np.concatenate([graph.samples for graph in graphs])
+    joined = replace(
+        graphs[0], samples=samples, title="", legend=legend if len(legend) == len(samples) else ()
+    )
+    return [panel for panel in panels if panel.style != "graph"] + [joined]
+
+
+def _arrange(run: Run, columns: list[list[Panel]]) -> tuple[list[Panel], int]:
+    """The panels in reading order, and how many make a row. Cubes get a column each and a row a slice."""
+    in_step = len({len(column) for column in columns}) == 1
+    panels = [panel for line in (zip(*columns, strict=True) if in_step else columns) for panel in line]
+    if len(panels) > _MOST_PANELS:
+        raise InputError(f"that makes {len(panels)} panels; draw at most {_MOST_PANELS}")
+    if run["overlay"]:
+        panels = _overlaid(panels)
+    if run.given("rows"):
+        run.refuse_with("rows=", ["cols"])
+        return panels, -(-len(panels) // run["rows"])
+    if in_step and 1 < len(columns) < len(panels):
+        return panels, run.get("cols", len(columns))
+    rows = 1 if len(panels) <= 5 else -(-len(panels) // 4)
+    return panels, run.get("cols", -(-len(panels) // rows))
+
+
+def main(run: Run) -> None:
+    if run.words:
+        run.refuse_with("files named on the command line", ["--input"])
+    files = [run.open(word) for word in run.words] or [run.input()]
+    target = run["fig"] or run["--output"]
+    if target is None and os.isatty(1):
+        raise InputError("the figure would go to the terminal; name it with fig=out.png")
+    form = _read_format(run, target)
+    if run["diff"] and len(files) < 2:
+        raise InputError("diff=y needs two files or more; name them as in: sfpanels a.rsf b.rsf diff=y")
+    styles = for_each_file(run, "style", len(files))
+    columns = [_read_file(run, file, style) for file, style in zip(files, styles, strict=True)]
+    if run["diff"]:
+        for file, column in zip(files[1:], columns[1:], strict=True):
+            columns.append(_subtract(run, columns[0], column, (files[0].name, file.name)))
+    columns = _titled(run, columns, [Path(word).stem for word in run.words] or [""])
+    *dressed, differences = dress(run, columns[: len(files)], [p for c in columns[len(files) :] for p in c])
+    each = len(columns[0])
+    dressed += [differences[first : first + each] for first in range(0, len(differences), each)]
+    panels, across = _arrange(run, dressed)
+
+    from rsfusp.plot.figure import Page, render
+
+    dpi = run.get("dpi", 300 if form == "pdf" else 150)
+    page = Page(across, readable(run.get("title", "")), run["width"], run["height"], dpi, run["letters"])
+    require_memory(40 * dpi**2 * (page.width or 15) * (page.height or 15), "lower dpi=, width= or height=")
+    output = run.foreign_output(target) if target else None
+    run.start()
+    figure = render(panels, page, form)
+    if output:
+        output.write(figure)
+    else:
+        with writing("standard output"):
+            write_fully(1, figure)
+
+
+PROGRAM = Program(
+    "panels",
+    "Draw files side by side with one clip, as PNG, PDF or SVG",
+    """
+    Each file keeps its own axes, and all share one clip, so that amplitudes can be compared. For files of
+    different kinds, such as a gather and its Radon panel, give sameclip=n or groups=. With no file named, it
+    draws stdin.
+
+    A cube is shown as three slices through its middle. at3= picks one gather or line, and at1= a time slice.
+    Coordinates are in the units of their axis, or take a suffix. Complex samples are shown by magnitude.
+    style=points draws a file whose traces are x, y and a value.
+    """,
+    [
+        'sfpanels gather.rsf primaries.rsf titles="Input:Primaries" diff=y fig=demultiple.png',
+        "sfpanels cube.rsf filtered.rsf at1=800ms diff=y fig=slice.pdf",
+        "sfpanels < gather.rsf style=wiggle max1=2 format=svg > gather.svg",
+    ],
+    PARAMS,
+    main,
+    words="[file.rsf ...]",
+)
