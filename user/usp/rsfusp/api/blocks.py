@@ -26,7 +26,7 @@ def as_traces(data: Any, min_dimensions: int = 1) -> Floats:
         samples = np.array(np.asarray(data), np.float32, order="C")
     if samples.ndim < min_dimensions or not samples.size:
         raise InputError(
-            f"the data have shape {samples.shape}; give {min_dimensions} or more axes, time last"
+            f"the data have shape {samples.shape}; give {min_dimensions}+ axes, time last"
         )
     if not np.isfinite(peaks(samples)).all():
         index = tuple(int(i) for i in np.argwhere(~np.isfinite(samples))[0])
