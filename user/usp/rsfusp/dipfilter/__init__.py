@@ -1,0 +1,1 @@
+"""Running-window dip filters for cubes."""

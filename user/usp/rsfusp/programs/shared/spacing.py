@@ -1,0 +1,116 @@
+"""Where the traces of a cube are: spacing, depth sampling and azimuths, from the header unless given."""
+
+import math
+import re
+from dataclasses import replace
+from typing import Any
+
+from rsfusp.cli.arguments import Arguments
+from rsfusp.cli.params import Flag, Number
+from rsfusp.cli.units import Dim, Units, canonical, is_length, length_ratio
+from rsfusp.errors import InputError
+from rsfusp.io.header import Axis, Header
+
+_FROM_HEADER = "d1"
+_COUNTER = re.compile(r"trac[elfr]|number|index|\bno\b|#|^([ix]?line|cdp|cmp|fldr|ep|shot|bin)s?$", re.I)
+_MAYBE_COUNTER = re.compile(r"line|cdp|cmp|shot", re.I)
+_MOST_SKEW = 10.0
+
+
+class _DepthStep(Number):
+    def parse(self, text: str, units: Units, usp: bool = False) -> Any:
+        return text if text == _FROM_HEADER else super().parse(text, units, usp)
+
+
+SPACING = (
+    Number("ildm", "distance between traces", otherwise="d2", dim=Dim.DISTANCE, positive=True, usp=True),
+    Number("cldm", "distance between lines", otherwise="d3", dim=Dim.DISTANCE, positive=True, usp=True),
+    _DepthStep(
+        "dz",
+        "depth step, which declares depth data; dz=d1 takes it from the header",
+        otherwise="depth if unit1 is a length",
+        dim=Dim.DISTANCE,
+        low=0,
+        usp=Flag("-dz", alone=_FROM_HEADER),
+    ),
+)
+COMPASS = tuple(
+    Number(
+        name, f"azimuth of rising {what} numbers", otherwise=f"{name} of the header", dim=Dim.ANGLE, usp=True
+    )
+    for name, what in (("ilazim", "trace"), ("clazim", "line"))
+)
+
+
+def read_vertical(args: Arguments, header: Header) -> Axis:
+    """Axis 1, in depth if dz= says so. Sets `args.units`, so call it before other numbers are read."""
+    units = Units.of(header)
+    if not units.distance and is_length(across := header.get("unit3", "")):
+        units = replace(units, distance=canonical(across))
+    if units.depth and not units.distance:
+        units = replace(units, distance=units.vertical)
+    args.units = units.as_depth()
+    step = args.value("dz", Dim.TIME)
+    if not step:
+        args.units = units
+        return header.time_axis()
+    axis = header.time_axis() if step == _FROM_HEADER else header.axis(1)
+    if not units.depth:
+        axis = replace(axis, label="Depth", unit=args.units.vertical)
+    if step == _FROM_HEADER:
+        return axis
+    return replace(axis, o=axis.o if units.depth or not axis.d else axis.o / axis.d * step, d=step)
+
+
+def _why_no_distance(header: Header, number: int) -> str:
+    axis = header.axis(number)
+    if not header.get(f"d{number}") or not axis.d:
+        return f"d{number} is missing or 0"
+    if is_length(axis.unit):
+        return ""
+    if axis.unit:
+        return f"unit{number}={axis.unit} is not a length"
+    if _COUNTER.search(axis.label.strip()) or abs(axis.d) == 1:
+        return (
+            f"axis {number} ({axis.label or 'no label'}, d{number}={axis.d:g}, no unit) looks like a counter"
+        )
+    return ""
+
+
+def read_spacing(args: Arguments, header: Header, number: int, needed: bool) -> float:
+    """The step along axis 2 or 3 in the distance unit, negative where the file's coordinates fall."""
+    name, between = ("ildm", "traces") if number == 2 else ("cldm", "lines")
+    given, axis, problem = args[name], header.axis(number), _why_no_distance(header, number)
+    if not needed:
+        return 1.0
+    if given:
+        return given if problem else math.copysign(given, axis.d)
+    if problem:
+        hint = f"{problem}, so " if "in" in header else ""
+        raise InputError(f"{hint}the distance between {between} is unknown; give it with {name}=")
+    if not axis.unit and _MAYBE_COUNTER.search(axis.label):
+        args.warn(
+            f"d{number}={axis.d:g} ({axis.label}, no unit) is taken for the distance between {between}; "
+            f"if it counts line numbers, give {name}="
+        )
+    return axis.d * length_ratio(axis.unit, args.units.distance)
+
+
+def read_compass(
+    args: Arguments, header: Header, steps: tuple[float, float], spans: tuple[bool, bool]
+) -> tuple[float, float]:
+    """The azimuths of growing x and y, for spacings `steps` and a window that `spans` those directions."""
+    names = [param.name for param in COMPASS]
+    stated = [args.get(name, header.number(name) if header.get(name) else None) for name in names]
+    if stated == [None, None]:
+        args.warn("ilazim= and clazim= are unknown, so x (axis 2) is taken to run east and y (axis 3) north")
+        return 90.0, 0.0
+    for name, azimuth, needed in zip(names, stated, spans, strict=True):
+        if azimuth is None and needed:
+            raise InputError(
+                f"{name}= is needed too: one azimuth does not tell which way the other axis runs"
+            )
+    along, across = stated
+    if all(spans) and abs((along - across) % 180 - 90) > _MOST_SKEW:
+        raise InputError(f"ilazim ({along:g}) and clazim ({across:g}) must be about 90 degrees apart")
+    return (along or 0.0) + 180 * (steps[0] < 0), (across or 0.0) + 180 * (steps[1] < 0)
