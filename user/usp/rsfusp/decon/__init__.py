@@ -1,0 +1,1 @@
+"""Predictive deconvolution, trace by trace and surface-consistent."""

@@ -1,0 +1,122 @@
+"""Wiener prediction-error filtering (Robinson and Treitel): correlate, solve, apply."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+from rsfusp.decon.design import LEAST_WHITE, Design
+from rsfusp.decon.lags import autocorrelate, convolve
+from rsfusp.decon.levinson import solve_toeplitz, spiking_filters
+from rsfusp.dsp.arrays import Bools, Floats, Ints, mute_ends, peaks
+
+_TINY = float(np.finfo(np.float32).tiny)
+
+
+class Segments:
+    """One design window of each trace, scaled to a peak of 1 and zero outside the trace's own limits.
+
+    `first` and `stop` bound what lies below the top mute, in columns of `samples`. A segment is
+    `usable` if its trace is live and that part is long enough for the filter.
+    """
+
+    def __init__(self, traces: Floats, live: Bools, starts: Ints, stops: Ints, taps: Ints | int) -> None:
+        high = max(int(stops.max()), 1)
+        low = min(int(starts.min()), high - 1)
+        samples, self.stop = traces[:, low:high], stops - low
+        if starts.max() > low or stops.min() < high:
+            columns = np.arange(low, high)
+            samples = samples * ((columns >= starts[:, None]) & (columns < stops[:, None]))
+        self.peak = peaks(samples)
+        self.first = np.maximum(mute_ends(traces), starts) - low
+        self.usable: Bools = live & (self.peak >= _TINY) & (self.stop - self.first >= taps)
+        self.samples: Floats = samples * (self.usable / np.maximum(self.peak, _TINY))[:, None]
+
+    def correlations(self, lags: int) -> tuple[Floats, Floats]:
+        """Autocorrelations that are 1 at lag 0, and the log of the mean square. Both 0 where not usable."""
+        sums = autocorrelate(self.samples, lags)
+        energy = np.where(self.usable, sums[:, 0], 1)
+        power = energy * self.peak.astype(np.float64) ** 2 / np.maximum(self.stop - self.first, 1)
+        return sums / energy[:, None], np.log(np.where(self.usable, power, 1))
+
+
+def segments(
+    traces: Floats,
+    live: Bools,
+    design: Design,
+    limits: tuple[Ints, Ints] | None = None,
+    taps: Ints | None = None,
+) -> Iterator[Segments]:
+    """Each design window in turn. `limits` and `taps` replace the design's, trace by trace."""
+    for start, stop in design.windows:
+        starts, stops = limits or (np.full(len(traces), start), np.full(len(traces), stop))
+        yield Segments(traces, live, starts, stops, design.taps if taps is None else taps)
+
+
+def moved_out(design: Design, distances: Floats | None) -> tuple[Ints, Ints] | None:
+    """The limits of the design window on each trace, if they vary."""
+    if distances is None or not design.moveout:
+        return None
+    return design.starts(distances), np.full(len(distances), design.stop)
+
+
+def error_filters(correlations: Floats, design: Design, gaps: Ints | None = None) -> Floats:
+    """Prediction-error filters (n, taps) from autocorrelations (n, taps). Zeros give the identity.
+
+    `gaps`, none above the design's, replace it trace by trace.
+    """
+    lags = np.array(correlations.T, np.float64, order="C")
+    lags[0] = np.where(lags[0] > 0, lags[0], 1) * (1 + max(design.white, LEAST_WHITE))
+    if design.gap == 1:
+        return spiking_filters(lags)[0].T.astype(np.float32)
+    predicted = np.arange(design.length)[:, None] + (design.gap if gaps is None else gaps)
+    filters = np.zeros(lags.shape, np.float32)
+    filters[0] = 1
+    np.put_along_axis(filters, predicted, -solve_toeplitz(lags, np.take_along_axis(lags, predicted, 0)), 0)
+    return filters.T
+
+
+def borrow_missing(values: Floats, present: Bools) -> Floats:
+    """`values` (n, windows, ...), where a window that is not `present` takes the nearest one that is."""
+    windows = np.arange(present.shape[1])
+    if len(windows) == 1 or present.all():
+        return values
+    far = 2 * len(windows)
+    above = np.maximum.accumulate(np.where(present, windows, -far), axis=1)
+    below = np.minimum.accumulate(np.where(present, windows, far)[:, ::-1], axis=1)[:, ::-1]
+    nearest = np.where(below - windows <= windows - above, below, above)
+    return values[np.arange(len(values))[:, None], np.where(present.any(1, keepdims=True), nearest, windows)]
+
+
+def apply_filters(traces: Floats, filters: Floats, design: Design) -> Floats:
+    """Traces through causal `filters` (n, windows, taps), blended from one window's centre to the next."""
+    if len(design.windows) == 1:
+        return convolve(traces, filters[:, 0])
+    result = np.zeros_like(traces)
+    for index, (part, weights) in enumerate(design.blends):
+        past = min(part.start, design.taps - 1)
+        filtered = convolve(traces[:, part.start - past : part.stop], filters[:, index])
+        result[:, part] += filtered[:, past:] * weights
+    return result
+
+
+def filter_each(
+    traces: Floats, windows: Iterable[Segments], design: Design, gaps: Callable[[Floats], Ints] | None = None
+) -> tuple[Floats, Bools]:
+    """Each trace through the filters of its own `windows`, and whether it had any. Others are unchanged.
+
+    `gaps` chooses each trace's gap from its autocorrelation.
+    """
+    filters, usable = [], []
+    for segment in windows:
+        correlations = segment.correlations(design.taps)[0]
+        filters.append(error_filters(correlations, design, gaps(correlations) if gaps else None))
+        usable.append(segment.usable)
+    present = np.stack(usable, 1)
+    return apply_filters(traces, borrow_missing(np.stack(filters, 1), present), design), present.sum(1) > 0
+
+
+def deconvolve(
+    traces: Floats, live: Bools, design: Design, distances: Floats | None = None
+) -> tuple[Floats, Bools]:
+    """Trace-by-trace deconvolution, and which traces had enough samples to design a filter from."""
+    return filter_each(traces, segments(traces, live, design, moved_out(design, distances)), design)

@@ -1,0 +1,132 @@
+"""The parameters of a Wiener filter's design, which the four deconvolution programs share."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from rsfusp.cli.arguments import Arguments
+from rsfusp.cli.params import Number, Switch
+from rsfusp.cli.run import Run
+from rsfusp.cli.units import Dim
+from rsfusp.decon.design import Design
+from rsfusp.dsp.arrays import Bools, Floats
+from rsfusp.errors import InputError
+from rsfusp.io.header import Axis
+from rsfusp.parallel.memory import require_memory
+from rsfusp.programs.shared.corners import refuse_far_times
+from rsfusp.programs.shared.traces import Traces
+
+Extra = TypeVar("Extra")
+
+#: The most samples that gap and operator may span together.
+MAX_TAPS = 8192
+
+OPERATOR = (
+    Number("gap", "prediction distance", otherwise="one sample: spiking", dim=Dim.TIME, low=0, usp="-p"),
+    Number("ol", "operator length, from the gap on", required=True, dim=Dim.TIME, positive=True, usp=True),
+)
+PREW = Number("prew", "prewhitening", 0.01, dim=Dim.PERCENT, low=0, high=100, usp="-P")
+WINDOWS = (
+    Number("ws", "start of the design window", otherwise="the first sample", dim=Dim.TIME, usp=True),
+    Number("we", "end of the design window", otherwise="the last sample", dim=Dim.TIME, usp=True),
+    Switch("tv", "design time-varying filters, in half-overlapping windows of length w", usp="-TV"),
+    Number("w", "length of each time-varying window", dim=Dim.TIME, positive=True, usp=True),
+)
+MOVEOUT = Number(
+    "wv",
+    "velocity that delays the design window's start to ws + distance / wv",
+    otherwise="no moveout",
+    dim=Dim.VELOCITY,
+    positive=True,
+    usp=True,
+)
+
+
+def _samples(args: Arguments, name: str, time: Axis) -> int:
+    args.refuse_beyond(name, time.n * time.d, "the length of the traces")
+    value = args.get(name, 0)
+    if 0 < value < time.d / 2:
+        shown, interval = (args.units.show(size, Dim.TIME) for size in (value, time.d))
+        raise InputError(
+            f"{args.spelling(name)} means {shown}, less than a sample ({interval}); check its unit"
+        )
+    return int(value / time.d + 0.5 + 1e-6)
+
+
+def _single_window(args: Arguments, time: Axis) -> tuple[int, int]:
+    refuse_far_times(args, time, ("ws", "we"))
+    first, last = (round((t - time.o) / time.d) for t in (args.get("ws", time.o), args.get("we", time.last)))
+    start, stop = max(first, 0), min(last + 1, time.n)
+    if start >= stop:
+        top, bottom = (args.units.show(end, Dim.TIME) for end in (time.o, time.last))
+        raise InputError(f"ws to we hold no sample; give ws < we within the record, {top} to {bottom}")
+    return start, stop
+
+
+def read_design(args: Arguments, time: Axis) -> Design:
+    """The design in samples. With tv=y, ws, we and wv stay unread, which earns them a warning."""
+    gap, length = max(_samples(args, "gap", time), 1), _samples(args, "ol", time)
+    start, stop, window, moveout = 0, time.n, 0, 0.0
+    if args["tv"]:
+        args.require("w")
+        window = _samples(args, "w", time)
+    else:
+        start, stop = _single_window(args, time)
+        if "wv" in args.program.by_name and args["wv"]:
+            moveout = 1 / (args["wv"] * time.d)
+    if gap + length > (room := window or stop - start):
+        needed, found = (args.units.show(count * time.d, Dim.TIME) for count in (gap + length, room))
+        raise InputError(
+            f"the operator (gap + ol = {needed}) is longer than its design window ({found}); "
+            f"shorten ol or gap, or widen {'w' if window else 'ws to we'}"
+        )
+    if gap + length > MAX_TAPS:
+        raise InputError(f"gap + ol span {gap + length} samples and the limit is {MAX_TAPS}; shorten them")
+    design = Design(time.n, gap, length, args["prew"] / 100, start, stop, window, moveout)
+    require_memory(trace_bytes(design), "shorten the traces")
+    return design
+
+
+def trace_bytes(design: Design) -> int:
+    """Working memory for each trace of a block."""
+    return 24 * design.nt + 16 * design.taps * (len(design.windows) + 4)
+
+
+def block_traces(args: Arguments, traces: int, design: Design) -> int:
+    """Enough traces to spread the cost of each step of the recursion."""
+    return args.block_size(traces, trace_bytes(design), max(256, 2**20 // (design.nt + 8 * design.taps)))
+
+
+def warn_of_unfiltered(args: Arguments, count: int) -> None:
+    if count:
+        args.warn(
+            f"{count} live traces have fewer samples in the design window than gap + ol, "
+            "or only zeros, and pass unchanged"
+        )
+
+
+def stream_filtered(
+    run: Run,
+    traces: Traces,
+    design: Design,
+    describe: Callable[[int, int], Extra],
+    work: Callable[[Floats, Bools, Extra], tuple[Floats, Bools]],
+) -> None:
+    """Write each block through `work`, which also says which traces went without a filter.
+
+    `describe(first, count)` gives what `work` must know beyond samples and liveness.
+    """
+    output, total, unfiltered = run.output(), traces.data.traces, np.zeros(1, np.int64)
+    run.begin_share(total, [output])
+    for samples, skipped in run.map(
+        total,
+        block_traces(run, total, design),
+        lambda first, count: (*traces.read(first, count), describe(first, count)),
+        lambda block: work(*block),
+        "traces",
+    ):
+        output.write(samples)
+        unfiltered += np.count_nonzero(skipped)
+    run.team.add(unfiltered)
+    warn_of_unfiltered(run, int(unfiltered[0]))
