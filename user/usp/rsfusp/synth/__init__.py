@@ -1,0 +1,16 @@
+"""Seeded teaching data, each kind with its known answer."""
+
+from rsfusp.synth.gathers import AliasedVsp, CmpLine, GroundRoll
+from rsfusp.synth.model import Model
+from rsfusp.synth.stacks import Faulted, Footprint, Reverberation
+from rsfusp.synth.survey import Survey
+
+KINDS: dict[str, type[Model]] = {
+    "cmp": CmpLine,
+    "aliased": AliasedVsp,
+    "groundroll": GroundRoll,
+    "reverb": Reverberation,
+    "footprint": Footprint,
+    "faulted": Faulted,
+    "survey": Survey,
+}
