@@ -1,0 +1,107 @@
+"""The sample formats of SEG-Y, by their codes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rsfusp.io.segy.words import Bytes, Order
+
+
+@dataclass(frozen=True)
+class Format:
+    code: int
+    name: str
+    kind: str
+    width: int
+
+    @property
+    def is_integer(self) -> bool:
+        return self.kind != "f"
+
+    def holds(self, samples: NDArray[Any]) -> NDArray[np.bool_]:
+        """Which samples, once rounded, are within the range of this integer format."""
+        low = -(2.0 ** (8 * self.width - 1)) if self.kind == "i" else 0.0
+        rounded = np.rint(samples).astype(np.float64)
+        return (rounded >= low) & (rounded < low + 2.0 ** (8 * self.width))
+
+
+IBM, IEEE = Format(1, "IBM floats", "f", 4), Format(5, "IEEE floats", "f", 4)
+_SIGNED = (
+    Format(code, f"{8 * n}-bit integers", "i", n) for code, n in ((8, 1), (3, 2), (7, 3), (2, 4), (9, 8))
+)
+_UNSIGNED = (
+    Format(code, f"unsigned {8 * n}-bit integers", "u", n)
+    for code, n in ((16, 1), (11, 2), (15, 3), (10, 4), (12, 8))
+)
+FORMATS = {form.code: form for form in (IBM, IEEE, Format(6, "IEEE doubles", "f", 8), *_SIGNED, *_UNSIGNED)}
+
+# The weight of an IBM fraction for each first byte: a sign, and a power of 16 in excess 64.
+_IBM_WEIGHTS = np.outer([1.0, -1.0], 16.0 ** (np.arange(128) - 64) / 2**24).ravel()
+_FRACTION = 0xFFFFFF
+_EVIDENCE = 1000
+
+
+def _from_ibm(words: NDArray[Any]) -> NDArray[np.float64]:
+    """Exact, also for fractions that are not normalised."""
+    words = words.astype(np.uint32)
+    values = _IBM_WEIGHTS.take(words >> 24)
+    values *= (words & _FRACTION).view(np.int32)
+    return values
+
+
+def _to_ibm(samples: NDArray[np.float32]) -> NDArray[np.uint32]:
+    fraction, power_of_2 = np.frexp(abs(samples))
+    power_of_16 = (power_of_2 + 3) >> 2
+    digits = np.rint(np.ldexp(fraction, 24 + power_of_2 - 4 * power_of_16)).astype(np.uint32)
+    exponent = np.where(digits, power_of_16 + 64, 0).astype(np.uint32)
+    return (samples.view(np.uint32) & 0x80000000) | exponent << 24 | digits
+
+
+def _three_of_four(order: Order) -> slice:
+    """The high bytes of a 4-byte word."""
+    return slice(0, 3) if order == ">" else slice(1, 4)
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def decode(raw: Bytes, form: Format, order: Order) -> NDArray[np.float32]:
+    """Rows of bytes as rows of floats. What a float cannot hold becomes infinite."""
+    if form is IBM:
+        return _from_ibm(raw.view(f"{order}u4")).astype(np.float32)
+    if form.width == 3:
+        wide = np.zeros((len(raw), raw.shape[1] // 3, 4), np.uint8)
+        wide[..., _three_of_four(order)] = raw.reshape(len(raw), -1, 3)
+        return (wide.view(f"{order}{form.kind}4")[..., 0] >> 8).astype(np.float32)
+    return raw.view(f"{order}{form.kind}{form.width}").astype(np.float32)
+
+
+def encode(samples: NDArray[np.float32], form: Format, order: Order) -> Bytes:
+    """Rows of finite floats as rows of bytes. An integer format must hold them."""
+    if form is IBM:
+        return _to_ibm(samples).astype(f"{order}u4").view(np.uint8)
+    values = np.rint(samples) if form.is_integer else samples
+    if form.width == 3:
+        wide = (values.astype(np.float64) * 256).astype(f"{order}{form.kind}4")[..., None].view(np.uint8)
+        return wide[..., _three_of_four(order)].reshape(len(samples), -1)
+    return values.astype(f"{order}{form.kind}{form.width}").view(np.uint8)
+
+
+def evident_float(words: NDArray[Any]) -> Format | None:
+    """Which kind of float these 4-byte words are, if their bits leave no doubt.
+
+    Take the hex digit after the first byte. In IBM it leads the fraction, so it is never 0 once normalised,
+    and small digits are commonest. In IEEE its high bit ends the exponent, so over several octaves the digits
+    d and d + 8 are equally common.
+    """
+    words = np.unique(words[(words & _FRACTION) != 0])
+    negative = np.count_nonzero(words >> 31)
+    well_filled = np.count_nonzero(np.bincount(words >> 24 & 0x7F) >= 50)
+    if min(negative, len(words) - negative) < _EVIDENCE / 2 or well_filled < 2:
+        return None
+    share = np.bincount(words >> 20 & 0xF, minlength=16) / len(words)
+    if share[0] == 0 and share[1:].all() and well_filled >= 3:
+        return IBM
+    if share[0] > 0.04 and abs(share[:8] - share[8:]).sum() < 0.15:
+        return IEEE
+    return None

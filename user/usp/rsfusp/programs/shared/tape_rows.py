@@ -1,0 +1,96 @@
+"""The header words and the place on the tape of each trace that sftosegy writes."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rsfusp.cli.run import Run
+from rsfusp.cli.units import length_ratio
+from rsfusp.errors import InputError
+from rsfusp.io.reader import Input
+from rsfusp.io.segy.origin import TAPE_NUMBER, Origin
+from rsfusp.io.table import COLUMN, STANDARD_KEYS
+from rsfusp.parallel.memory import require_memory
+from rsfusp.parallel.threads import spans
+from rsfusp.programs.shared.traces import open_table
+
+_BLOCK = 4096
+_STANDARD = len(STANDARD_KEYS)
+
+
+class TapeRows:
+    """`places` has each trace's place on the tape, -1 to drop it; None if all go in the data's order."""
+
+    def __init__(self, run: Run, data: Input, unit: str) -> None:
+        self._data = data
+        self._unit = unit
+        if not run["table"]:
+            run.refuse_with("table=n", ["tfile", "head"])
+        try:
+            self.table = open_table(run, data, needed=True) if run["table"] else None
+        except InputError as error:
+            raise InputError(f"{error}; or write new headers with table=n") from None
+        self.origin = Origin.of(self.table.file.header) if self.table else None
+        self.places: NDArray[Any] | None = None
+        self.traces = data.traces
+        self._padded = False
+        if self.table is None:
+            return
+        file = self.table.file
+        if file.n1 < _STANDARD or file.header.get("segy", "y")[:1] == "n":
+            raise InputError(
+                f"{file.name} lacks the {_STANDARD} standard header words; use sffromsegy's tfile"
+            )
+        self._padded = file.n1 > _STANDARD and file.header.get("key1") == TAPE_NUMBER
+        if self._padded and not run["padding"]:
+            self._place(file, run["reorder"])
+
+    def _place(self, file: Input, reorder: bool) -> None:
+        require_memory(24 * file.traces, "write the data in parts, or give padding=y")
+        numbers = np.empty(file.traces, np.int32)
+        for first, count in spans(range(file.traces), _BLOCK):
+            numbers[first : first + count] = file.read(first, count, np.int32)[:, _STANDARD]
+        real = np.flatnonzero(numbers > 0)
+        if not real.size:
+            raise InputError(f"{file.name} says that every trace is padding; padding=y writes them anyway")
+        if reorder:
+            real = real[np.argsort(numbers[real], kind="stable")]
+        self.traces = len(real)
+        self.places = np.full(file.traces, -1, np.int32)
+        self.places[real] = np.arange(len(real), dtype=np.int32)
+
+    @property
+    def in_order(self) -> bool:
+        return self.places is None or bool((np.diff(self.places[self.places >= 0]) > 0).all())
+
+    def places_of(self, first: int, count: int) -> NDArray[Any]:
+        return np.arange(first, first + count) if self.places is None else self.places[first : first + count]
+
+    def read(self, first: int, live: NDArray[np.bool_]) -> NDArray[np.float64]:
+        """Rows from `first`, for traces that hold data where `live`. Doubles hold any word exactly."""
+        if self.table is None:
+            return self._from_axes(first, live)
+        rows = np.rint(self.table.rows(first, len(live)).astype(np.float64))
+        if self._padded:
+            rows[live & (rows[:, _STANDARD] == 0), COLUMN["trid"]] = 1
+        return rows
+
+    def _from_axes(self, first: int, live: NDArray[np.bool_]) -> NDArray[np.float64]:
+        header, traces = self._data.header, first + np.arange(len(live))
+        across, further = header.axis(2), header.axis(3)
+        gather, trace = np.divmod(traces, across.n)
+        words: dict[str, Any] = {"tracl": traces + 1, "tracr": traces + 1, "trid": np.where(live, 1, 2)}
+        words |= {"fldr": gather + 1, "tracf": trace + 1, "scalco": 1, "scalel": 1}
+        if re.search("offset", across.label, re.IGNORECASE):
+            offsets = (across.o + across.d * trace) * length_ratio(across.unit, self._unit)
+            words |= {"offset": np.rint(offsets), "cdp": gather + 1, "cdpt": trace + 1}
+        else:
+            words |= {"cdp": traces % math.prod((across.n, further.n)) + 1}
+            words |= {"xline": trace + 1, "iline": gather % further.n + 1}
+        rows = np.zeros((len(live), _STANDARD))
+        for name, values in words.items():
+            rows[:, COLUMN[name]] = values
+        return rows
