@@ -127,8 +127,10 @@ def _best(tapes: list[Tape]) -> Tape | None:
     if not any(ranks):
         return None
     leaders = [tape for tape, rank in zip(tapes, ranks, strict=True) if rank == max(ranks)]
-    # A layout that spans two traces at a time finds headers too.
-    first = min(leaders, key=lambda tape: tape.stride) if max(ranks) > 2 else leaders[0]
+    if max(ranks) > 2:
+        # A layout that spans two traces at a time, or starts some traces late, finds headers too.
+        leaders.sort(key=lambda tape: (tape.stride, -(_agreement(tape) or 0), tape.start))
+    first = leaders[0]
     twins = [tape for tape in leaders if (tape.start, tape.stride) == (first.start, first.stride)]
     return min(twins, key=_roughness) if len(twins) > 1 else first
 
@@ -209,7 +211,7 @@ def _checked_floats(tape: Tape, warn: Callable[[str], None]) -> Tape:
         return replace(tape, form=IBM)
     if evident is IEEE and tape.form is IBM:
         warn(
-            f"{tape.name} says IBM floats and is read so, but many are unnormalised, as IEEE floats would be; "
+            f"{tape.name} says IBM floats and is read so, but its bits suggest IEEE floats; "
             "compare the result with that of format=5"
         )
     return tape

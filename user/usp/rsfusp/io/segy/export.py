@@ -71,12 +71,12 @@ class Export:
             )
         elif not 1 <= self.interval <= MAX_SHORT:
             raise InputError(
-                f"d1={self.time.d:g} {self.time.unit} is outside the 1 to {MAX_SHORT} microseconds that a header "
-                "can state; check unit1, or resample"
+                f"d1={self.time.d:g} {self.time.unit} is outside the 1 to {MAX_SHORT} microseconds "
+                "that a header can state; check unit1, or resample"
             )
         if abs(delay) > _MAX_DELAY and (self.origin is None or self._shift):
             raise InputError(
-                f"o1={self.time.o:g} {self.time.unit} is too large for the word delrt; shift it with sfput"
+                f"o1={self.time.o:g} {self.time.unit} is too large for delrt; shift it with sfput"
             )
         rounded = (("d1", interval, "dt"), ("o1", self._shift, "delrt"))
         return [

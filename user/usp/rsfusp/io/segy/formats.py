@@ -1,5 +1,6 @@
 """The sample formats of SEG-Y, by their codes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -37,26 +38,37 @@ _UNSIGNED = (
 )
 FORMATS = {form.code: form for form in (IBM, IEEE, Format(6, "IEEE doubles", "f", 8), *_SIGNED, *_UNSIGNED)}
 
-# The weight of an IBM fraction for each first byte: a sign, and a power of 16 in excess 64.
-_IBM_WEIGHTS = np.outer([1.0, -1.0], 16.0 ** (np.arange(128) - 64) / 2**24).ravel()
-_FRACTION = 0xFFFFFF
+# An IBM float is a sign, a power of 16 in excess 64, and a 24-bit fraction.
+_SIGN, _EXPONENT, _FRACTION = 0x80000000, 0x7F000000, 0xFFFFFF
 _EVIDENCE = 1000
+# Temporaries this small stay in the cache, and the allocator reuses them.
+_PIECE = 1 << 14
 
 
-def _from_ibm(words: NDArray[Any]) -> NDArray[np.float64]:
-    """Exact, also for fractions that are not normalised."""
-    words = words.astype(np.uint32)
-    values = _IBM_WEIGHTS.take(words >> 24)
-    values *= (words & _FRACTION).view(np.int32)
-    return values
+def _from_ibm(words: NDArray[np.uint32]) -> NDArray[np.uint32]:
+    """The bits of the nearest IEEE floats, also for fractions that are not normalised."""
+    # The weight 2^(4e - 280) can be beyond a float, but its square root is not; below e = 7 all is zero.
+    root = (np.maximum(words & _EXPONENT, 7 << 24) - (13 << 23)).view(np.float32)
+    values = (words & _FRACTION).view(np.int32).astype(np.float32) * root * root
+    return values.view(np.uint32) | (words & _SIGN)
 
 
-def _to_ibm(samples: NDArray[np.float32]) -> NDArray[np.uint32]:
-    fraction, power_of_2 = np.frexp(abs(samples))
+def _to_ibm(bits: NDArray[np.uint32]) -> NDArray[np.uint32]:
+    fraction, power_of_2 = np.frexp(abs(bits.view(np.float32)))
     power_of_16 = (power_of_2 + 3) >> 2
-    digits = np.rint(np.ldexp(fraction, 24 + power_of_2 - 4 * power_of_16)).astype(np.uint32)
-    exponent = np.where(digits, power_of_16 + 64, 0).astype(np.uint32)
-    return (samples.view(np.uint32) & 0x80000000) | exponent << 24 | digits
+    scale = ((127 + 24 + power_of_2 - 4 * power_of_16) << 23).view(np.float32)
+    digits = np.rint(fraction * scale).astype(np.int32)
+    return (bits & _SIGN) | ((power_of_16 + 64 << 24) * (digits != 0) | digits).view(np.uint32)
+
+
+def _in_pieces(
+    convert: Callable[[NDArray[np.uint32]], NDArray[np.uint32]], words: NDArray[Any]
+) -> NDArray[np.uint32]:
+    converted = words.astype(np.uint32, order="C")
+    flat = converted.reshape(-1)
+    for first in range(0, len(flat), _PIECE):
+        flat[first : first + _PIECE] = convert(flat[first : first + _PIECE])
+    return converted
 
 
 def _three_of_four(order: Order) -> slice:
@@ -68,7 +80,7 @@ def _three_of_four(order: Order) -> slice:
 def decode(raw: Bytes, form: Format, order: Order) -> NDArray[np.float32]:
     """Rows of bytes as rows of floats. What a float cannot hold becomes infinite."""
     if form is IBM:
-        return _from_ibm(raw.view(f"{order}u4")).astype(np.float32)
+        return _in_pieces(_from_ibm, raw.view(f"{order}u4")).view(np.float32)
     if form.width == 3:
         wide = np.zeros((len(raw), raw.shape[1] // 3, 4), np.uint8)
         wide[..., _three_of_four(order)] = raw.reshape(len(raw), -1, 3)
@@ -79,7 +91,7 @@ def decode(raw: Bytes, form: Format, order: Order) -> NDArray[np.float32]:
 def encode(samples: NDArray[np.float32], form: Format, order: Order) -> Bytes:
     """Rows of finite floats as rows of bytes. An integer format must hold them."""
     if form is IBM:
-        return _to_ibm(samples).astype(f"{order}u4").view(np.uint8)
+        return _in_pieces(_to_ibm, samples.view(np.uint32)).astype(f"{order}u4").view(np.uint8)
     values = np.rint(samples) if form.is_integer else samples
     if form.width == 3:
         wide = (values.astype(np.float64) * 256).astype(f"{order}{form.kind}4")[..., None].view(np.uint8)

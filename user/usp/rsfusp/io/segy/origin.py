@@ -56,6 +56,8 @@ class Origin:
             )
         time, parts = header.axis(1, "segy_"), header.integer("segy_parts")
         try:
+            if time.d <= 0:
+                raise ValueError(time)
             order, form = ORDERS[header["segy_endian"]], FORMATS[header.integer("segy_format")]
             packed = "".join(header[f"segy_part{number + 1}"] for number in range(parts))
             return cls(order, form, time, Preamble.split(_unpacked(packed), order) if packed else None)

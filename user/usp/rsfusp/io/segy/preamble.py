@@ -38,7 +38,7 @@ def _plain_share(text: str) -> float:
 
 def readable_text(raw: bytes) -> str:
     """A text header in EBCDIC or ASCII, a character for each byte."""
-    return max(raw.decode(EBCDIC), raw.decode("latin-1"), key=_plain_share)
+    return max(raw.decode(EBCDIC).replace("\N{BROKEN BAR}", "|"), raw.decode("latin-1"), key=_plain_share)
 
 
 def is_text(raw: bytes) -> bool:

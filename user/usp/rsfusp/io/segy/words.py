@@ -1,12 +1,11 @@
 """The 240 bytes of a trace header as a row of Madagascar's trace table, and back without loss."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, Literal
 
 import numpy as np
-from numpy.lib.recfunctions import structured_to_unstructured, unstructured_to_structured
 from numpy.typing import NDArray
 
 from rsfusp.errors import InputError
@@ -18,25 +17,36 @@ Rows = NDArray[np.int32]
 
 HEADER_BYTES = 240
 MAX_SHORT = 0xFFFF
-_RUNS = ((7, 4), (4, 2), (8, 4), (2, 2), (4, 4), (46, 2), (5, 4), (2, 2), (1, 4), (5, 2))
-_WIDTHS = [width for count, width in _RUNS for _ in range(count)] + [4, 2, 4, 2, 2, 4, 4]
+# How many words of how many bytes: SEG-Y's first 180 bytes, then the rest as Madagascar divides them.
+_RUNS = (
+    *((7, 4), (4, 2), (8, 4), (2, 2), (4, 4), (46, 2)),
+    *((5, 4), (2, 2), (1, 4), (5, 2), (1, 4), (1, 2), (1, 4), (2, 2), (2, 4)),
+)
+_WIDTHS = [width for count, width in _RUNS for _ in range(count)]
 _TIME_SCALARS = (10, 100, 1000, 10000)
 
 
-@cache
-def _record(order: Order) -> np.dtype[Any]:
-    return np.dtype([(name, f"{order}i{width}") for name, width in zip(STANDARD_KEYS, _WIDTHS, strict=True)])
+def _runs() -> Iterator[tuple[slice, slice, int]]:
+    """The columns, the bytes and the width of each run of words of one width."""
+    column = byte = 0
+    for count, width in _RUNS:
+        yield slice(column, column + count), slice(byte, byte + count * width), width
+        column, byte = column + count, byte + count * width
 
 
 def to_rows(headers: Bytes, order: Order) -> Rows:
     """Every word is signed, as in sfsegyread's table; read ns and dt through `unsigned`."""
-    records = np.ascontiguousarray(headers[:, :HEADER_BYTES]).view(_record(order))[:, 0]
-    return structured_to_unstructured(records, np.dtype(np.int32))
+    rows = np.empty((len(headers), len(STANDARD_KEYS)), np.int32)
+    for columns, place, width in _runs():
+        rows[:, columns] = headers[:, place].view(f"{order}i{width}")
+    return rows
 
 
 def to_headers(rows: NDArray[Any], order: Order) -> Bytes:
-    records = unstructured_to_structured(rows[:, : len(STANDARD_KEYS)], _record(order))
-    return np.ascontiguousarray(records).view(np.uint8).reshape(-1, HEADER_BYTES)
+    headers, words = np.empty((len(rows), HEADER_BYTES), np.uint8), rows.astype(np.int64)
+    for columns, place, width in _runs():
+        headers[:, place].view(f"{order}i{width}")[...] = words[:, columns]
+    return headers
 
 
 def unsigned(rows: NDArray[Any], name: str) -> NDArray[Any]:
