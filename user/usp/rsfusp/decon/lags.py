@@ -17,9 +17,21 @@ _CACHED = 1 << 16
 def autocorrelate(traces: Floats, lags: int) -> Floats:
     """r[i, k] = sum over t of traces[i, t] traces[i, t + k], for k below `lags`."""
     count, nt = traces.shape
-    padded = np.zeros((count, nt + lags - 1), np.float32)
-    padded[:, :nt] = traces
-    return np.vecdot(padded[:, None, :nt], sliding_window_view(padded, nt, axis=1))
+    rows, shifts = -(-nt // _ROW), 1 + -(-(lags - 1) // _ROW)
+    step = max(1, min(count, _CACHED // (_ROW * (rows + shifts * _ROW))))
+    folded = np.zeros((step, rows + shifts - 1, _ROW), np.float32)
+    shifted = sliding_window_view(folded, rows, axis=1).swapaxes(2, 3)
+    # products[i, a, b] sums sample a times sample b over the rows, so each lag is one of its diagonals.
+    products = np.empty((step, _ROW, shifts * _ROW), np.float32)
+    by_shift = products.reshape(step, _ROW, shifts, _ROW).swapaxes(1, 2)
+    diagonals = sliding_window_view(products.reshape(step, -1), lags, axis=1)[:, :: shifts * _ROW + 1]
+    result, ones = np.empty((count, lags), np.float32), np.ones(_ROW, np.float32)
+    for first in range(0, count, step):
+        part, size = slice(first, first + step), min(step, count - first)
+        folded.reshape(step, -1)[:size, :nt] = traces[part]
+        np.matmul(shifted[:size, :1].swapaxes(2, 3), shifted[:size], out=by_shift[:size])
+        np.matmul(ones, diagonals[:size], out=result[part])
+    return result
 
 
 def convolve(traces: Floats, filters: Floats) -> Floats:

@@ -26,17 +26,18 @@ class Segments:
         if starts.max() > low or stops.min() < high:
             columns = np.arange(low, high)
             samples = samples * ((columns >= starts[:, None]) & (columns < stops[:, None]))
-        self.peak = peaks(samples)
+        peak = peaks(samples)
         self.first = np.maximum(mute_ends(traces), starts) - low
-        self.usable: Bools = live & (self.peak >= _TINY) & (self.stop - self.first >= taps)
-        self.samples: Floats = samples * (self.usable / np.maximum(self.peak, _TINY))[:, None]
+        self.usable: Bools = live & (peak >= _TINY) & (self.stop - self.first >= taps)
+        self.samples: Floats = samples * (self.usable / np.maximum(peak, _TINY))[:, None]
+        #: From a sum of squares of `samples` to the mean square of the trace.
+        self.power_scale = peak.astype(np.float64) ** 2 / np.maximum(self.stop - self.first, 1)
 
     def correlations(self, lags: int) -> tuple[Floats, Floats]:
         """Autocorrelations that are 1 at lag 0, and the log of the mean square. Both 0 where not usable."""
         sums = autocorrelate(self.samples, lags)
         energy = np.where(self.usable, sums[:, 0], 1)
-        power = energy * self.peak.astype(np.float64) ** 2 / np.maximum(self.stop - self.first, 1)
-        return sums / energy[:, None], np.log(np.where(self.usable, power, 1))
+        return sums / energy[:, None], np.log(np.where(self.usable, energy * self.power_scale, 1))
 
 
 def segments(

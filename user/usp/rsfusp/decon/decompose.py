@@ -1,0 +1,158 @@
+"""The first pass: what each trace says, and its split into source, receiver and offset terms.
+
+The split of log spectra by least squares follows Cary and Lorentz (1993).
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from rsfusp.decon.cepstra import cepstrum_length, measure_cepstra
+from rsfusp.decon.design import Design
+from rsfusp.decon.normal import NormalMatrix, Reduce, add_rows
+from rsfusp.decon.wiener import moved_out, segments
+from rsfusp.dsp.arrays import Bools, Floats, Ints
+
+# Cepstral coefficients that describe a trace well enough to tell if it is noise.
+_OUTLINE = 8
+_REWEIGHTINGS = 3
+# No trace is suspect within this misfit: 1 dB, in nepers of power.
+_LEAST_SUSPECT = 0.23
+_MISFIT_EDGES = np.geomspace(1e-3, 1e3, 241)
+# The rms misfit, in nepers, at which an iterative solve stops.
+_ROUGH, _FINE = 1e-3, 1e-5
+
+
+class Measured(NamedTuple):
+    """The usable traces of a block, in one window."""
+
+    cells: Ints
+    #: The log of the mean square, and the broad shape of the spectrum.
+    outline: Floats
+    correlations: Floats
+    cepstra: Floats
+
+
+@dataclass(frozen=True)
+class CellValues:
+    """One term. The leading axes are (windows, cells), or just cells; all is zero where there are no hits.
+
+    `rms` and `correlations` are means over the cell's traces. `level`, the log of a mean square, and
+    `cepstra` are the survey's mean plus this cell's term; terms have zero mean when weighted by hits.
+    """
+
+    hits: Floats
+    rms: Floats
+    level: Floats
+    correlations: Floats
+    cepstra: Floats
+
+
+def measure(traces: Floats, live: Bools, cells: Ints, distances: Floats, design: Design) -> list[Measured]:
+    """One `Measured` for each window. `cells` is (traces, 3)."""
+    windows = []
+    for segment in segments(traces, live, design, moved_out(design, distances)):
+        correlations, level = segment.correlations(design.taps)
+        cepstra = measure_cepstra(segment, design)
+        outline = np.column_stack([level.astype(np.float32), cepstra[:, 1 : 1 + _OUTLINE]])
+        kept = segment.usable
+        windows.append(Measured(cells[kept], outline[kept], correlations[kept], cepstra[kept]))
+    return windows
+
+
+@dataclass(frozen=True)
+class _Weighting:
+    """Trusts a trace fully unless its level or its shape is far from what `model` predicts."""
+
+    mean: Floats
+    model: Floats
+    limits: Floats
+
+    def misfits(self, cells: Ints, outline: Floats) -> Floats:
+        """(2, traces): in level, and in the rms of the log spectrum."""
+        residual = outline - self.mean - sum(self.model.take(cell, axis=0) for cell in cells.T)
+        shape = np.einsum("ij,ij->i", residual[:, 1:], residual[:, 1:])
+        return np.stack([np.abs(residual[:, 0]), np.sqrt(2 * shape)])
+
+    def weights(self, cells: Ints, outline: Floats) -> Floats:
+        return np.maximum((self.misfits(cells, outline) / self.limits[:, None]).max(axis=0), 1) ** -2.0
+
+
+class Decomposition:
+    """One window's fit over `size` cells. `replay(n)` gives the first n parts of every `Measured` again."""
+
+    def __init__(
+        self, replay: Callable[[int], Iterable[Sequence[np.ndarray]]], size: int, reduce: Reduce
+    ) -> None:
+        self._replay = replay
+        self._size = size
+        self._reduce = reduce
+        self._weighting: _Weighting | None = None
+        #: Traces that got less than half weight, once `solve` has run.
+        self.suspects = 0
+
+    def _weighted(self, parts: int) -> Iterator[tuple[Floats, Sequence[np.ndarray]]]:
+        for block in self._replay(parts):
+            cells, outline = block[:2]
+            yield self._weighting.weights(cells, outline) if self._weighting else np.ones(len(cells)), block
+
+    @staticmethod
+    def _split(
+        matrix: NormalMatrix, weights: Floats, sums: Floats, tolerance: float
+    ) -> tuple[Floats, Floats]:
+        """The mean of all traces, and the terms."""
+        mean = sums.sum(axis=0) / (weights.sum() or 1)
+        return mean, matrix.solve(weights, sums - weights[:, None] * mean, tolerance)
+
+    def _fit_outlines(self) -> _Weighting:
+        matrix, sums = NormalMatrix(self._size, self._reduce), np.zeros((self._size, 2 + _OUTLINE))
+        for weights, (cells, outline) in self._weighted(2):
+            matrix.add(cells, weights)
+            add_rows(sums, cells, np.column_stack([weights, outline * weights[:, None]]))
+        self._reduce(sums)
+        mean, terms = self._split(matrix, sums[:, 0], sums[:, 1:], _ROUGH)
+        return _Weighting(mean, terms, np.ones(2))
+
+    def discount_outliers(self, outlier: float) -> None:
+        """Lower the weight of traces whose misfit is over `outlier` times the median."""
+        for _ in range(_REWEIGHTINGS):
+            fit, counts = self._fit_outlines(), np.zeros((2, len(_MISFIT_EDGES)))
+            for cells, outline in self._replay(2):
+                for row, misfit in zip(counts, fit.misfits(cells, outline), strict=True):
+                    row += np.bincount(np.searchsorted(_MISFIT_EDGES[:-1], misfit), minlength=len(row))
+            self._reduce(counts)
+            below = np.cumsum(counts, axis=1)
+            medians = np.array([np.interp(row[-1] / 2, row, _MISFIT_EDGES) for row in below])
+            # Levels scatter in one dimension and shapes in many, so their tails differ.
+            limits = np.maximum(outlier * medians * (3, 1), _LEAST_SUSPECT)
+            if not counts[limits[:, None] < _MISFIT_EDGES].any():
+                self._weighting = None
+                return
+            self._weighting = _Weighting(fit.mean, fit.model, limits)
+
+    def solve(self, design: Design, groups: Sequence[Ints]) -> list[CellValues]:
+        """The values of each of `groups`, the cells of a term that lie inside the survey."""
+        matrix = NormalMatrix(self._size, self._reduce)
+        split = slice(3 + design.taps, 4 + design.taps + cepstrum_length(design))
+        sums = np.zeros((self._size, split.stop))
+        for weights, (cells, outline, correlations, cepstra) in self._weighted(4):
+            matrix.add(cells, weights)
+            ones = np.ones(len(cells))
+            values = np.column_stack([ones, weights < 0.5, ones, correlations, outline[:, 0], cepstra])
+            values[:, 2:] *= weights[:, None]
+            add_rows(sums, cells, values)
+        self._reduce(sums)
+        hits, weights, self.suspects = sums[:, 0], sums[:, 2], round(sums[:, 1].sum() / 3)
+        mean, terms = self._split(matrix, weights, sums[:, split], _FINE)
+        del matrix
+        shifts = [hits[group] @ terms[group] / (hits[group].sum() or 1) for group in groups]
+        results = []
+        for group, shift in zip(groups, shifts, strict=True):
+            hit = hits[group] > 0
+            means = sums[group, 3 : split.start + 1] / np.where(hit, weights[group], 1)[:, None]
+            fitted = (terms[group] + (mean + sum(shifts) - shift)) * hit[:, None]
+            rms = np.exp(means[:, -1] / 2) * hit
+            results.append(CellValues(hits[group], rms, fitted[:, 0], means[:, :-1], fitted[:, 1:]))
+        return results
