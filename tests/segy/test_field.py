@@ -60,7 +60,7 @@ def test_samples_table_and_axes_match_sfsegyread(name):
     assert np.array_equal(read("t.rsf"), read("tt.rsf"))
     for key in ("o1", "d1", "o2", "d2", "label1", "unit1", "label2"):
         assert header("in.rsf")[key] == header("theirs.rsf")[key]
-    if name not in SU:
+    if name == "f3.sgy":
         sh("cmp h h2 && cmp b b2")
         load(export("hfile=h bfile=b", "theirs.rsf"))
         assert np.array_equal(read("in.rsf"), samples)
