@@ -1,0 +1,171 @@
+"""Compiled loops of the frequency-domain transform of one gather.
+
+Frequency is the vector axis. It is cut into tiles of LANES bins; within a tile, row r of an array
+is two vectors, real then imaginary. Phases for evenly spaced p come from recurrences, not from exp.
+Phase tables have a multiple of GROUP traces, whose independent recurrences hide each other's latency.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from rsfusp.dsp.arrays import Complexes, Floats
+from rsfusp.dsp.jit import kernel
+from rsfusp.dsp.simd import LANES, load, splat, store
+
+GROUP = 4
+Pair = tuple[Any, Any]
+
+
+@kernel
+def _get(rows: Floats, row: int) -> Pair:
+    return load(rows, 2 * row), load(rows, 2 * row + 1)
+
+
+@kernel
+def _put(rows: Floats, row: int, value: Pair) -> None:
+    store(rows, 2 * row, value[0])
+    store(rows, 2 * row + 1, value[1])
+
+
+@kernel
+def _add(a: Pair, b: Pair) -> Pair:
+    return a[0] + b[0], a[1] + b[1]
+
+
+@kernel
+def _times_conj(a: Pair, b: Pair) -> Pair:
+    """a conj(b)"""
+    return a[0] * b[0] + a[1] * b[1], a[1] * b[0] - a[0] * b[1]
+
+
+@kernel
+def _add_product(c: Pair, a: Pair, b: Pair) -> Pair:
+    """c + a b"""
+    return c[0] + a[0] * b[0] - a[1] * b[1], c[1] + a[0] * b[1] + a[1] * b[0]
+
+
+@kernel
+def _split(spectra: Complexes, tile: int, rows: Floats) -> None:
+    """One tile of `spectra`. A last, short tile repeats its last bin, so that it stays solvable."""
+    first, last = tile * LANES, spectra.shape[1] - 1
+    for row in range(len(spectra)):
+        if first + LANES <= last + 1:
+            for f in range(LANES):
+                value = spectra[row, np.uintp(first + f)]
+                rows[row, 0, f], rows[row, 1, f] = value.real, value.imag
+        else:
+            for f in range(LANES):
+                value = spectra[row, min(first + f, last)]
+                rows[row, 0, f], rows[row, 1, f] = value.real, value.imag
+
+
+@kernel
+def _join(rows: Floats, tile: int, spectra: Complexes) -> None:
+    first = tile * LANES
+    for row in range(len(spectra)):
+        for f in range(min(LANES, spectra.shape[1] - first)):
+            spectra[row, np.uintp(first + f)] = complex(rows[row, 0, f], rows[row, 1, f])
+
+
+@kernel
+def fill_phases(delays: Floats, first: float, step: float, table: Floats) -> None:
+    """table[tile, trace, part, bin] = exp(-2 pi i f delay), for f = first, first + step, ..."""
+    within = np.empty((2, LANES))
+    for j in range(len(delays)):
+        turn = np.exp(-2j * np.pi * step * delays[j])
+        phase = 1 + 0j
+        for f in range(LANES):
+            within[0, f], within[1, f] = phase.real, phase.imag
+            phase *= turn
+        base = np.exp(-2j * np.pi * first * delays[j])
+        for tile in range(table.shape[0]):
+            for f in range(LANES):
+                table[tile, j, 0, f] = base.real * within[0, f] - base.imag * within[1, f]
+                table[tile, j, 1, f] = base.real * within[1, f] + base.imag * within[0, f]
+            base *= phase
+
+
+@kernel
+def slant(data: Complexes, starts: Floats, steps: Floats, model: Complexes) -> None:
+    """The adjoint: model[k] = sum over j of conj(starts[j] steps[j]^k) data[j]."""
+    terms = np.zeros(steps.shape[1:], steps.dtype)
+    sums = np.empty((len(model), 2, LANES), steps.dtype)
+    zero = splat(steps, 0)
+    for tile in range(len(steps)):
+        _split(data, tile, terms)
+        start, step = starts[tile], steps[tile]
+        for k in range(len(model)):
+            _put(sums, k, (zero, zero))
+        for j in range(0, len(terms), GROUP):
+            a = _times_conj(_get(terms, j), _get(start, j))
+            b = _times_conj(_get(terms, j + 1), _get(start, j + 1))
+            c = _times_conj(_get(terms, j + 2), _get(start, j + 2))
+            d = _times_conj(_get(terms, j + 3), _get(start, j + 3))
+            sa, sb, sc, sd = _get(step, j), _get(step, j + 1), _get(step, j + 2), _get(step, j + 3)
+            for k in range(len(model)):
+                _put(sums, k, _add(_get(sums, k), _add(_add(a, b), _add(c, d))))
+                a, b, c, d = _times_conj(a, sa), _times_conj(b, sb), _times_conj(c, sc), _times_conj(d, sd)
+        _join(sums, tile, model)
+
+
+@kernel
+def spread(model: Complexes, starts: Floats, steps: Floats, data: Complexes) -> None:
+    """The reverse transform, by Horner's rule: data[j] = starts[j] sum over k of steps[j]^k model[k]."""
+    terms = np.empty((len(model), 2, LANES), steps.dtype)
+    sums = np.empty(steps.shape[1:], steps.dtype)
+    zero = splat(steps, 0), splat(steps, 0)
+    for tile in range(len(steps)):
+        _split(model, tile, terms)
+        start, step = starts[tile], steps[tile]
+        for j in range(0, len(sums), GROUP):
+            a = b = c = d = zero
+            sa, sb, sc, sd = _get(step, j), _get(step, j + 1), _get(step, j + 2), _get(step, j + 3)
+            for k in range(len(model) - 1, -1, -1):
+                term = _get(terms, k)
+                a, b = _add_product(term, a, sa), _add_product(term, b, sb)
+                c, d = _add_product(term, c, sc), _add_product(term, d, sd)
+            _put(sums, j, _add_product(zero, a, _get(start, j)))
+            _put(sums, j + 1, _add_product(zero, b, _get(start, j + 1)))
+            _put(sums, j + 2, _add_product(zero, c, _get(start, j + 2)))
+            _put(sums, j + 3, _add_product(zero, d, _get(start, j + 3)))
+        _join(sums, tile, data)
+
+
+@kernel
+def _levinson_tile(column: Floats, x: Floats, predictor: Floats) -> None:
+    """Replace the right-hand sides `x` by the solutions of Hermitian Toeplitz systems."""
+    zero, one = splat(x, 0), splat(x, 1)
+    power = load(column, 0)
+    _put(predictor, 0, (one, zero))
+    _put(x, 0, (load(x, 0) / power, load(x, 1) / power))
+    for order in range(1, len(x)):
+        error = reached = zero, zero
+        for k in range(order):
+            lag = _get(column, order - k)
+            error = _add_product(error, lag, _get(predictor, k))
+            reached = _add_product(reached, lag, _get(x, k))
+        reflection = zero - error[0] / power, zero - error[1] / power
+        power = power + reflection[0] * error[0] + reflection[1] * error[1]
+        wanted = _get(x, order)
+        gain = (wanted[0] - reached[0]) / power, (wanted[1] - reached[1]) / power
+        _put(predictor, order, (zero, zero))
+        _put(x, order, (zero, zero))
+        for low in range(order // 2 + 1):
+            high = order - low
+            a, b, x_low, x_high = _get(predictor, low), _get(predictor, high), _get(x, low), _get(x, high)
+            a, b = _add(a, _times_conj(reflection, b)), _add(b, _times_conj(reflection, a))
+            _put(predictor, low, a)
+            _put(predictor, high, b)
+            _put(x, low, _add(x_low, _times_conj(gain, b)))
+            _put(x, high, _add(x_high, _times_conj(gain, a)))
+
+
+@kernel
+def levinson(columns: Complexes, model: Complexes, work: Floats) -> None:
+    """Solve T x = model in place, where T has the first column `columns`. `work` is (3, slopes, 2, LANES)."""
+    for tile in range(-(-model.shape[1] // LANES)):
+        _split(columns, tile, work[0])
+        _split(model, tile, work[1])
+        _levinson_tile(work[0], work[1], work[2])
+        _join(work[1], tile, model)

@@ -1,0 +1,165 @@
+"""Whole transforms of blocks of gathers: forward, reverse, and demultiple by subtraction."""
+
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rsfusp.dsp.arrays import Bools, Complexes, Floats, apply_top_mutes, mute_ends
+from rsfusp.radon.batching import Budget, GatherMap
+from rsfusp.radon.gathers import Gathers, Spread, edge_weights
+from rsfusp.radon.grid import Curve, Grid
+from rsfusp.radon.linear import LeastSquares, RadonFilter, Reverse
+from rsfusp.radon.operator import Operator
+
+
+class Tally:
+    """What a run met, summed over threads. The misfit costs a reverse transform, so it is optional."""
+
+    def __init__(self, with_misfit: bool = False) -> None:
+        self.with_misfit = with_misfit
+        #: Gathers with too few live traces; the energy of the data; that of the residual.
+        self.sums = np.zeros(3)
+        self._lock = threading.Lock()
+
+    def add(self, skipped: int = 0, data: float = 0, residual: float = 0) -> None:
+        with self._lock:
+            self.sums += skipped, data, residual
+
+
+@dataclass(frozen=True)
+class Forward:
+    """A forward transform. Gathers with fewer than `minlive` live traces give empty panels."""
+
+    curve: Curve
+    grid: Grid
+    method: GatherMap
+    nxtaper: int
+    minlive: int
+    tally: Tally
+
+    def spreads(self, gathers: Gathers) -> dict[int, Spread]:
+        """The spread of each gather that has enough live traces."""
+        spreads: dict[int, Spread] = {}
+        for gather, (offsets, live) in enumerate(zip(gathers.offsets, gathers.live, strict=True)):
+            if live.sum() >= self.minlive:
+                spreads[gather] = Spread.of(
+                    self.curve, offsets, live, edge_weights(offsets, live, self.nxtaper)
+                )
+        self.tally.add(skipped=len(gathers.live) - len(spreads))
+        return spreads
+
+    def apply(
+        self, method: GatherMap, gathers: Gathers, spreads: dict[int, Spread]
+    ) -> Iterator[tuple[int, Complexes]]:
+        return method.apply(spreads, lambda at: self.grid.spectra(gathers.samples[at, spreads[at].traces]))
+
+    def models(self, gathers: Gathers, spreads: dict[int, Spread]) -> Iterator[tuple[int, Complexes]]:
+        """The spectra, (slopes, frequencies), of each gather of `spreads`."""
+        for gather, model in self.apply(self.method, gathers, spreads):
+            if self.tally.with_misfit:
+                spread = spreads[gather]
+                data = self.grid.spectra(gathers.samples[gather, spread.traces]) * self.grid.band.weights
+                data = data.astype(np.complex128)
+                residual = data - Operator(self.grid, spread.theta).reverse(model)
+                self.tally.add(data=float(np.sum(abs(data) ** 2)), residual=float(np.sum(abs(residual) ** 2)))
+            yield gather, model
+
+    def panels(self, gathers: Gathers) -> Floats:
+        """(gathers, slopes, tau)"""
+        panels = np.zeros((len(gathers.live), self.grid.slopes.n, self.grid.nfft), np.float32)
+        for gather, model in self.models(gathers, self.spreads(gathers)):
+            panels[gather] = self.grid.band.inverse(model)
+        return panels
+
+    def spectral_panels(self, gathers: Gathers) -> Complexes:
+        """(gathers, slopes, frequencies): the unscaled Fourier transform of `panels`, within the band."""
+        panels = np.zeros((len(gathers.live), self.grid.slopes.n, len(self.grid.band)), np.complex64)
+        for gather, model in self.models(gathers, self.spreads(gathers)):
+            panels[gather] = model * np.sqrt(self.grid.nfft)
+        return panels
+
+
+class Modeller:
+    """The reverse transform. Panels start at sample `first` of the grid's tau or frequency axis."""
+
+    def __init__(self, curve: Curve, grid: Grid, budget: Budget, first: int = 0) -> None:
+        self.curve = curve
+        self.grid = grid
+        self._first = first
+        self._reverse = Reverse(grid, budget)
+
+    def _spectra(self, panel: NDArray[Any]) -> Complexes:
+        in_time = not np.iscomplexobj(panel)
+        after = (self.grid.nfft if in_time else len(self.grid.band)) - self._first - panel.shape[-1]
+        if self._first or after:
+            panel = np.pad(panel, ((0, 0), (self._first, after)))
+        return self.grid.band.forward(panel.real) if in_time else np.multiply(panel, self.grid.nfft**-0.5)
+
+    def traces(self, panels: Floats | Complexes, offsets: Floats, wanted: Bools) -> Floats:
+        """(gathers, traces, time), zero where a trace is not `wanted`."""
+        spreads = Spread.of_each(self.curve, offsets, wanted)
+        results = self._reverse.apply(spreads, lambda at: self._spectra(panels[at]))
+        return as_traces(self.grid, results, spreads, offsets.shape)
+
+
+def as_traces(
+    grid: Grid, spectra: Iterator[tuple[int, Complexes]], spreads: dict[int, Spread], shape: tuple[int, ...]
+) -> Floats:
+    traces = np.zeros((*shape, grid.nt), np.float32)
+    for gather, values in spectra:
+        traces[gather, spreads[gather].traces, grid.window] = grid.window_traces(values)
+    return traces
+
+
+def restore(modelled: Floats, original: Gathers, taper: Floats, fill_dead: bool) -> None:
+    """Give `modelled` the top mutes of `original` and what the time window left out, in place.
+
+    Dead traces are zeroed, or if `fill_dead` take their mute from the live traces around them.
+    """
+    ends = mute_ends(original.samples)
+    modelled += original.samples * ((1 - taper) * original.live[..., None])
+    for gather, (offsets, live) in enumerate(zip(original.offsets, original.live, strict=True)):
+        if not fill_dead:
+            modelled[gather, ~live] = 0
+        elif live.any():
+            order = np.argsort(offsets[live])
+            ends[gather, ~live] = np.interp(offsets[~live], offsets[live][order], ends[gather, live][order])
+    apply_top_mutes(modelled, ends)
+
+
+class Demultiple:
+    """Models the part of a gather that `selection` picks: a weight for each slope, or each (slope, tau)."""
+
+    def __init__(self, forward: Forward, selection: Floats, budget: Budget) -> None:
+        self.forward = forward
+        self._selection = selection.astype(np.float32)
+        self._reverse = Reverse(forward.grid, budget)
+        self._filter = None
+        if isinstance(forward.method, LeastSquares) and selection.ndim == 1 and not forward.tally.with_misfit:
+            self._filter = RadonFilter(forward.method, selection, budget)
+
+    def _selected(self, model: Complexes) -> Complexes:
+        band = self.forward.grid.band
+        if self._selection.ndim == 1:
+            return model * self._selection[:, None]
+        return band.forward(band.inverse(model) * self._selection)
+
+    def multiples(self, gathers: Gathers) -> Floats:
+        """Zero in top mutes, in dead traces and outside the time window."""
+        forward, spreads = self.forward, self.forward.spreads(gathers)
+        if self._filter:
+            spectra = forward.apply(self._filter, gathers, spreads)
+        else:
+            models = {gather: self._selected(model) for gather, model in forward.models(gathers, spreads)}
+            spectra = self._reverse.apply(spreads, models.pop)
+        multiples = as_traces(forward.grid, spectra, spreads, gathers.live.shape)
+        apply_top_mutes(multiples, mute_ends(gathers.samples))
+        return multiples
+
+    def primaries(self, gathers: Gathers) -> Floats:
+        multiples = self.multiples(gathers)
+        return np.subtract(gathers.samples, multiples, out=multiples)

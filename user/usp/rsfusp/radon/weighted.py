@@ -1,0 +1,79 @@
+"""Forward transforms built on a slant stack: the conventional tau-p, and least squares with weighted sums."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rsfusp.dsp.arrays import Complexes, Floats
+from rsfusp.radon.batching import GatherMap
+from rsfusp.radon.gathers import Spread
+from rsfusp.radon.grid import Grid
+from rsfusp.radon.matrices import SINGLE_PRECISION_PREW
+from rsfusp.radon.operator import Operator
+from rsfusp.radon.stacks import Weighting, slant_stack
+
+PASSES = 3
+
+
+def cell_widths(theta: Floats) -> Floats:
+    """The stretch of theta that each trace stands for. Traces at one theta share theirs."""
+    places, which, counts = np.unique(theta, return_inverse=True, return_counts=True)
+    return (np.gradient(places) / counts)[which] if len(places) > 1 else np.full(len(theta), 1 / len(theta))
+
+
+class TauP(GatherMap):
+    """The slant stack with the rho filter and the sampling factors, so that a plain sum reverses it.
+
+    `weighting` moves the stack to the time domain.
+    """
+
+    def __init__(self, grid: Grid, weighting: Weighting | None) -> None:
+        self.grid = grid
+        self.weighting = weighting
+
+    def single(self, spread: Spread, spectra: Complexes) -> Complexes:
+        grid, widths = self.grid, cell_widths(spread.theta)
+        spread = replace(spread, weights=spread.weights * widths / widths.sum())
+        spectra = spectra * grid.band.weights
+        if self.weighting is None:
+            stack = Operator(grid, spread.theta).adjoint(spectra * spread.weights[:, None])
+        else:
+            stack = slant_stack(grid, spread, spectra, self.weighting)
+        # At frequencies too low for the spread to tell the slopes apart, each takes an equal share.
+        rho = np.maximum(grid.phase_frequencies * abs(grid.slopes.step) * widths.sum(), 1 / grid.slopes.n)
+        return stack * rho.astype(np.float32)
+
+
+def typical_eigenvalues(columns: Complexes) -> Floats:
+    """trace(T^2) / trace(T) of the Toeplitz matrices with these first columns."""
+    n, squares = len(columns), np.abs(columns).astype(np.float64) ** 2
+    return (2 * (n - np.arange(n)) @ squares - n * squares[0]) / (n * columns[0].real)
+
+
+class WeightedLeastSquares(GatherMap):
+    """Least squares with the slant stack done in the time domain.
+
+    A plain sum gives the usual solution. A sum with data-dependent weights is no longer R^H of any data,
+    and the usual inverse would blow up the difference. So it gets the gentler inverse
+    T (T + damping I)^-2, and further passes on the residual restore the amplitudes that this loses.
+    """
+
+    def __init__(self, grid: Grid, prew: float, weighting: Weighting) -> None:
+        self.grid = grid
+        self.prew = prew
+        self.weighting = weighting
+
+    def single(self, spread: Spread, spectra: Complexes) -> Complexes:
+        operator = Operator(self.grid, spread.theta, double=self.prew < SINGLE_PRECISION_PREW)
+        columns = operator.normal_columns(spread.weights)
+        spectra = spectra * self.grid.band.weights
+        if self.weighting.is_linear:
+            stack = slant_stack(self.grid, spread, spectra, self.weighting)
+            return operator.solve(columns, self.prew / 100 * spread.weights.sum(), stack)
+        damping = 2 * self.prew / 100 * typical_eigenvalues(columns)
+        model = np.zeros(columns.shape, np.complex64)
+        for number in range(PASSES):
+            residual = spectra - operator.reverse(model).astype(np.complex64) if number else spectra
+            once = operator.solve(columns, damping, slant_stack(self.grid, spread, residual, self.weighting))
+            model += once - damping * operator.solve(columns, damping, once)
+        return model
