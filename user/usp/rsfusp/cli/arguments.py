@@ -116,6 +116,9 @@ class Arguments:
     def warn(self, message: str) -> None:
         warnings.warn(message, stacklevel=2)
 
+    def report(self, message: str) -> None:
+        """A line for verb=y, which the library lacks."""
+
     def warn_of_unread(self) -> None:
         """Call once every parameter that applies has been read."""
         for name in self.program.by_name.keys() & {"threads", "memsize"}:

@@ -68,7 +68,6 @@ class Run(Arguments):
             tell(f"sf{self.program.name}", message)
 
     def report(self, message: str) -> None:
-        """A line for verb=y."""
         if self.verbose:
             self.note(message)
 

@@ -21,6 +21,7 @@ _SPELLINGS = {
     "ft": "foot feet",
 }
 _CANONICAL = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+_UNSTATED = "unit"
 _SQUARED = re.compile(r"(.+?)(?:\^2|\*\*2|2|\N{SUPERSCRIPT TWO})")
 
 
@@ -92,7 +93,8 @@ def axis_value(text: str, unit: str) -> float:
         return value
     for dim in Dim:
         with contextlib.suppress(ValueError):
-            vertical, distance = suffix_units(unit, dim)
+            vertical, distance = suffix_units(unit.replace(_UNSTATED, "m"), dim)
+            distance = "" if _UNSTATED in unit else distance
             return Units(vertical, distance, is_length(vertical)).convert(text, dim)
     raise ValueError(text)
 
@@ -155,7 +157,7 @@ class Units:
 
     def name(self, dim: Dim) -> str:
         """The unit of a bare number, for labels and messages."""
-        vertical, distance = self.vertical or "unit", self.distance or "unit"
+        vertical, distance = self.vertical or _UNSTATED, self.distance or _UNSTATED
         return {
             Dim.TIME: vertical,
             Dim.FREQUENCY: f"cycles/{vertical}" if self.depth else "Hz",

@@ -72,6 +72,15 @@ def refuse_non_finite(traces: NDArray[Any], first: int, data: Input) -> None:
     )
 
 
+def screen(samples: Floats, flagged_live: Bools, first: int, data: Input) -> Bools:
+    """Which traces are live. NaN is an error, except in a trace flagged dead, which is then zeroed."""
+    peak = peaks(samples)
+    if not np.isfinite(peak).all():
+        samples[~flagged_live & ~np.isfinite(peak)] = 0
+        refuse_non_finite(samples, first, data)
+    return flagged_live & (peak > 0)
+
+
 class Traces:
     """The traces of `data`, each live or dead. Reads mask=; pass the table if there is one."""
 
@@ -92,9 +101,5 @@ class Traces:
         A trace flagged dead keeps its samples, unless they are not finite: multiply by the liveness
         before any fit.
         """
-        samples, live = self.data.read(first, count), self.flagged_live(first, count)
-        peak = peaks(samples)
-        if not np.isfinite(peak).all():
-            samples[~live & ~np.isfinite(peak)] = 0
-            refuse_non_finite(samples, first, self.data)
-        return samples, live & (peak > 0)
+        samples = self.data.read(first, count)
+        return samples, screen(samples, self.flagged_live(first, count), first, self.data)

@@ -1,0 +1,349 @@
+"""The 2D Radon transforms on arrays shaped (..., traces, time)."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rsfusp.api.blocks import as_traces, live_traces, map_blocks, per_trace
+from rsfusp.cli.arguments import Arguments
+from rsfusp.cli.program import Program
+from rsfusp.cli.units import Units
+from rsfusp.dsp.arrays import Bools, Floats
+from rsfusp.errors import InputError
+from rsfusp.io.header import Axis
+from rsfusp.programs import radonf as sfradonf
+from rsfusp.programs import radonr as sfradonr
+from rsfusp.programs import rmmult as sfrmmult
+from rsfusp.programs import swdrt as sfswdrt
+from rsfusp.programs.radon2d import reverse, settings
+from rsfusp.programs.radon2d.geometry import Extent, centres
+from rsfusp.programs.radon2d.record import panel_axes
+from rsfusp.programs.radon2d.settings import Design, Survey
+from rsfusp.radon.batching import FrequencyMap
+from rsfusp.radon.gathers import Gathers
+from rsfusp.radon.grid import Grid
+from rsfusp.radon.transform import Forward, restore
+
+if TYPE_CHECKING:
+    from scipy.sparse.linalg import LinearOperator
+
+_NOT_PARAMETERS = ("data", "dt", "t0", "offset", "mask", "nt")
+# An operator is applied many times, so compiled kernels repay their loading.
+_SOLVER_STEPS = 100
+
+
+def _arguments(program: Program, keywords: dict[str, Any]) -> Arguments:
+    return Arguments.of(program, Units(), {k: v for k, v in keywords.items() if k not in _NOT_PARAMETERS})
+
+
+def _time_axis(n: int, dt: float, t0: float) -> Axis:
+    if not (0 < dt < np.inf and np.isfinite(t0) and n >= 1):
+        raise InputError(f"dt={dt} must be positive, t0={t0} finite, and the traces not empty")
+    return Axis(n, t0, dt, "Time", "s")
+
+
+def _in_blocks(
+    args: Arguments, shape: tuple[int, ...], grid: Grid, batched: bool, work: Callable[[slice], NDArray[Any]]
+) -> NDArray[Any]:
+    """`work` over the gathers of traces shaped `shape`, with the result given the same leading axes."""
+    args.warn_of_unread()
+    gathers = int(np.prod(shape[:-1]))
+    block = settings.gathers_in_block(args, gathers, shape[-1], grid, batched)
+    result = np.concatenate(map_blocks(gathers, block, work, args.threads))
+    return result.reshape(*shape[:-1], *result.shape[1:])
+
+
+class _Input:
+    """Checked gathers, flattened to three axes."""
+
+    def __init__(
+        self, data: Any, dt: float, t0: float, offset: ArrayLike, mask: ArrayLike | None, center: bool = False
+    ):
+        samples = as_traces(data, 2)
+        self.shape = samples.shape[:-1]
+        n = self.shape[-1]
+        self.offsets = per_trace("offset", offset, self.shape).reshape(-1, n).copy()
+        self.flagged = per_trace("mask", 1 if mask is None else mask, self.shape).reshape(-1, n) != 0
+        self.origins = centres(self.offsets, self.flagged) if center else np.zeros((len(self.offsets), 1))
+        self.samples = samples.reshape(-1, n, samples.shape[-1])
+        self.live = live_traces(self.samples, self.flagged)
+        extent = Extent.of(self.offsets - self.origins, self.flagged)
+        extent.require_spread("offset=")
+        self.survey = Survey(_time_axis(samples.shape[-1], dt, t0), extent, n, len(self.samples))
+
+    def __getitem__(self, part: slice) -> Gathers:
+        return Gathers(self.samples[part], self.offsets[part] - self.origins[part], self.live[part])
+
+
+@dataclass(frozen=True)
+class _Origin:
+    """What the reverse needs of the forward transform."""
+
+    design: Design
+    grid: Grid
+    offsets: Floats
+    flagged: Bools
+    centres: Floats
+    spectral: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """A Radon panel. Edit `samples`, shaped (..., p, tau), in place or with `with_samples`.
+
+    `p` is moveout at xmax, slowness or wavenumber; `tau` is intercept time, or frequency if the samples are complex.
+    """
+
+    samples: NDArray[Any]
+    tau: Floats
+    p: Floats
+    _origin: _Origin = field(repr=False)
+
+    def with_samples(self, samples: ArrayLike) -> "Panel":
+        """The same axes and geometry around other samples."""
+        if np.shape(samples) != self.samples.shape:
+            raise InputError(
+                f"the samples have shape {np.shape(samples)}, but the panel has {self.samples.shape}"
+            )
+        return replace(self, samples=np.asarray(samples).astype(self.samples.dtype, casting="same_kind"))
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.samples, dtype, copy=copy)
+
+
+def _panel(args: Arguments, given: _Input, design: Design, forward: Forward, spectral: bool = False) -> Panel:
+    work = forward.spectral_panels if spectral else forward.panels
+    batched = isinstance(forward.method, FrequencyMap)
+    samples = _in_blocks(args, given.shape, forward.grid, batched, lambda part: work(given[part]))
+    settings.warn_of_skipped(args, forward.tally, given.survey)
+    tau, p = (axis.values for axis in panel_axes(args.units, design, forward.grid, spectral))
+    return Panel(
+        samples, tau, p, _Origin(design, forward.grid, given.offsets, given.flagged, given.origins, spectral)
+    )
+
+
+def radonf(
+    data: ArrayLike,
+    *,
+    dt: float,
+    offset: ArrayLike,
+    curve: str,
+    mmin: float,
+    mmax: float,
+    np: int | None = None,
+    nyquist: bool | None = None,
+    sparse: bool | None = None,
+    xmax: float | None = None,
+    zref: float | None = None,
+    prew: float | None = None,
+    f1: float | None = None,
+    f2: float | None = None,
+    f3: float | None = None,
+    f4: float | None = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    nttaper: float | None = None,
+    nxtaper: int | None = None,
+    minlive: int | None = None,
+    taup: bool | None = None,
+    time: bool | None = None,
+    omega: bool | None = None,
+    ipw: float | None = None,
+    alpha: float | None = None,
+    sigma1: float | None = None,
+    sigma2: float | None = None,
+    sembwx: int | None = None,
+    sembwt: float | None = None,
+    tsemb1: float | None = None,
+    tsemb2: float | None = None,
+    tsemb3: float | None = None,
+    tsemb4: float | None = None,
+    mask: ArrayLike | None = None,
+    t0: float = 0.0,
+    threads: int | None = None,
+) -> Panel:
+    """The forward Radon transform of each gather, as sfradonf does it, with its parameters and defaults.
+
+    `offset` and `mask` (0 is dead) have one value a trace, or one gather's worth. The first sample is at
+    `t0`. Times are in seconds and frequencies in Hz.
+    """
+    args = _arguments(sfradonf.PROGRAM, locals())
+    given = _Input(data, dt, t0, offset, mask)
+    return _panel(args, given, *sfradonf.read_transform(args, given.survey))
+
+
+def swdrt(
+    data: ArrayLike,
+    *,
+    dt: float,
+    offset: ArrayLike,
+    curve: str,
+    pmin: float,
+    pmax: float,
+    xap: float | None = None,
+    zref: float | None = None,
+    center: bool | None = None,
+    nlsw: bool | None = None,
+    f1: float | None = None,
+    f2: float | None = None,
+    f3: float | None = None,
+    f4: float | None = None,
+    lf3: float | None = None,
+    lf4: float | None = None,
+    t1: float | None = None,
+    t2: float | None = None,
+    t3: float | None = None,
+    t4: float | None = None,
+    sigma1: float | None = None,
+    sigma2: float | None = None,
+    w: float | None = None,
+    pl: float | None = None,
+    sc: float | None = None,
+    gamma: float | None = None,
+    cc: float | None = None,
+    mx: int | None = None,
+    maxiter: int | None = None,
+    nxtaper: int | None = None,
+    minlive: int | None = None,
+    mask: ArrayLike | None = None,
+    t0: float = 0.0,
+    threads: int | None = None,
+) -> Panel:
+    """The semblance-weighted transform of aliased gathers, as sfswdrt does it. `radonr` reverses it.
+
+    Slopes are in seconds per unit of `offset`, squared for parabolas. See `radonf` for the rest.
+    """
+    args = _arguments(sfswdrt.PROGRAM, locals())
+    given = _Input(data, dt, t0, offset, mask, args["center"])
+    return _panel(args, given, *sfswdrt.read_transform(args, given.survey))
+
+
+def rmmult(
+    data: ArrayLike,
+    *,
+    dt: float,
+    offset: ArrayLike,
+    curve: str,
+    mmin: float,
+    mmax: float,
+    rmin: float | Sequence[float] | None = None,
+    rmax: float | Sequence[float] | None = None,
+    rtimes: Sequence[float] | None = None,
+    rtaper: float | None = None,
+    output: str | None = None,
+    np: int | None = None,
+    nyquist: bool | None = None,
+    sparse: bool | None = None,
+    xmax: float | None = None,
+    zref: float | None = None,
+    prew: float | None = None,
+    f1: float | None = None,
+    f2: float | None = None,
+    f3: float | None = None,
+    f4: float | None = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    nttaper: float | None = None,
+    nxtaper: int | None = None,
+    minlive: int | None = None,
+    mask: ArrayLike | None = None,
+    t0: float = 0.0,
+    threads: int | None = None,
+) -> Floats:
+    """The gathers less their moveouts from `rmin` to `rmax`, as sfrmmult does it. See `radonf` for the rest."""
+    args = _arguments(sfrmmult.PROGRAM, locals())
+    given = _Input(data, dt, t0, offset, mask)
+    demultiple = sfrmmult.read_demultiple(args, given.survey)
+    work = demultiple.primaries if args["output"] == "primaries" else demultiple.multiples
+    result = _in_blocks(
+        args, given.shape, demultiple.forward.grid, not sparse, lambda part: work(given[part])
+    )
+    settings.warn_of_skipped(args, demultiple.forward.tally, given.survey)
+    return result
+
+
+def radonr(
+    panel: Panel,
+    *,
+    offset: ArrayLike | None = None,
+    interp: bool = False,
+    ref: ArrayLike | None = None,
+    threads: int | None = None,
+) -> Floats:
+    """Reverse a panel to the original offsets, or to `offset`, as sfradonr does it.
+
+    Masked traces stay zero unless `interp`. `ref`, the original data, restores top mutes, zero traces and
+    what lay outside the time window.
+    """
+    args, origin = _arguments(sfradonr.PROGRAM, {"threads": threads}), panel._origin
+    design, grid = origin.design, origin.grid
+    if not np.isfinite(panel.samples).all():
+        raise InputError("the panel holds NaN or infinity; mend or zero those samples")
+    samples = panel.samples.reshape(-1, *panel.samples.shape[-2:])
+    offsets, flagged = origin.offsets, origin.flagged
+    shape = (
+        *panel.samples.shape[:-2],
+        offsets.shape[-1] if offset is None else np.atleast_1d(offset).shape[-1],
+    )
+    if offset is not None:
+        offsets = per_trace("offset", offset, shape).reshape(len(samples), -1)
+        flagged = np.ones(offsets.shape, bool)
+    offsets = offsets - origin.centres
+    extent = Extent.of(offsets, flagged | interp)
+    if origin.spectral:
+        bins = range(grid.band.bins.start, grid.band.bins.stop)
+        modeller = reverse.make_spectral_modeller(args, design, grid, extent, bins, len(samples))
+    else:
+        taus = range(grid.first_tau, grid.first_tau + grid.nfft)
+        modeller = reverse.make_modeller(args, design, grid.slopes, extent, taus, len(samples))
+    original = None if ref is None else as_traces(ref, 2)
+    if original is not None:
+        if original.shape != (*shape, grid.nt):
+            raise InputError(f"ref has shape {original.shape}, but the output has {(*shape, grid.nt)}")
+        original = original.reshape(*offsets.shape, grid.nt)
+
+    def work(part: slice) -> Floats:
+        traces = modeller.traces(samples[part], offsets[part], flagged[part] | interp)
+        if original is not None:
+            live = live_traces(original[part], flagged[part])
+            restore(traces, Gathers(original[part], offsets[part], live), grid.taper, fill_dead=interp)
+        return traces
+
+    return _in_blocks(args, shape, modeller.grid, True, work)
+
+
+def radon_operator(
+    *,
+    nt: int,
+    dt: float,
+    offset: ArrayLike,
+    curve: str,
+    mmin: float,
+    mmax: float,
+    np: int,
+    xmax: float | None = None,
+    zref: float | None = None,
+) -> "LinearOperator":
+    """The reverse transform of one gather, with its exact adjoint, for SciPy's and PyLops's solvers.
+
+    It maps a flattened (np, nt) panel, with tau on the samples of time, to flattened (traces, nt) data.
+    """
+    return _operator(_arguments(sfradonr.PROGRAM, locals()), _time_axis(nt, dt, 0), offset)
+
+
+def _operator(args: Arguments, time: Axis, offset: ArrayLike) -> "LinearOperator":
+    from scipy.sparse.linalg import LinearOperator
+
+    offsets = per_trace("offset", offset, (1, np.size(offset)))
+    live = np.ones(offsets.shape, bool)
+    pair = settings.read_operator(args, time, Extent.of(offsets, live), args["np"], _SOLVER_STEPS)
+    args.warn_of_unread()
+
+    def flat(apply: Callable[[Floats, Floats, Bools], Floats]) -> Callable[[Floats], Floats]:
+        return lambda vector: apply(as_traces(vector.reshape(1, -1, time.n)), offsets, live).ravel()
+
+    shape = (offsets.size * time.n, args["np"] * time.n)
+    return LinearOperator(shape, flat(pair.forward), flat(pair.adjoint), dtype=np.float32)

@@ -1,0 +1,1 @@
+"""The wiring that the 2D Radon programs share."""

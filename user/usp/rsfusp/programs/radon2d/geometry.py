@@ -1,0 +1,200 @@
+"""The offsets of a file's traces, and which of them are flagged dead."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rsfusp.cli.params import InFile
+from rsfusp.cli.run import Run
+from rsfusp.cli.units import is_length
+from rsfusp.dsp.arrays import Bools, Floats
+from rsfusp.errors import InputError
+from rsfusp.io.header import Header
+from rsfusp.io.reader import Input
+from rsfusp.io.table import COLUMN, TraceTable, live_rows
+from rsfusp.parallel.team import Team
+from rsfusp.programs.radon2d.layout import Layout
+from rsfusp.programs.shared.traces import LIVENESS, PerTrace, open_table
+
+OFFSET = InFile(
+    "offset", "offsets: one gather's worth, or one a trace", otherwise="those of tfile=, else the axis"
+)
+GEOMETRY = (OFFSET, *LIVENESS)
+_SCAN_TRACES = 1 << 15
+
+
+class Column:
+    """One value a trace, by gather: the same for all (`common`), or read from the file at `path`."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        common: NDArray[Any] | None = None,
+        reader: Callable[[int, int], NDArray[Any]] | None = None,
+        path: str | None = None,
+    ) -> None:
+        self.common, self.path = common, path
+        self._layout, self._reader = layout, reader
+        self._slab: tuple[int, NDArray[Any]] | None = None
+
+    @classmethod
+    def of_file(cls, layout: Layout, file: Input) -> "Column":
+        n = layout.across.n
+        if file.size == n:
+            return cls(layout, PerTrace(file, [layout.across]).read(0, n))
+        return cls(layout, reader=PerTrace(file, layout.axes[1:]).read, path=file.path)
+
+    @classmethod
+    def of_table(cls, layout: Layout, table: TraceTable, pick: Callable[[Any], NDArray[Any]]) -> "Column":
+        return cls(layout, reader=lambda first, count: pick(table.rows(first, count)), path=table.file.path)
+
+    def read(self, first: int, count: int) -> NDArray[Any]:
+        """(count, traces), for gathers that lie within one slab."""
+        n, inner = self._layout.across.n, self._layout.inner
+        if self._reader is None:
+            return np.broadcast_to(np.asarray(self.common), (count, n))
+        if inner == 1:
+            return self._reader(first * n, count * n).reshape(count, n)
+        slab, place = divmod(first, inner)
+        if self._slab is None or self._slab[0] != slab:
+            lines = [self._reader((slab * n + line) * inner, inner) for line in range(n)]
+            self._slab = slab, np.stack(lines, axis=1)
+        return self._slab[1][place : place + count]
+
+
+def table_offsets(rows: NDArray[Any]) -> Floats:
+    """SEG-Y's scalco applies to coordinates, not to the offset word."""
+    offsets = rows[:, COLUMN["offset"]].astype(np.float64)
+    if not np.isfinite(offsets).all():
+        raise InputError("the trace table holds NaN or infinity as an offset; correct it")
+    return offsets
+
+
+def centres(offsets: Floats, flagged_live: Bools) -> Floats:
+    """The middle of each gather's live offsets, shaped to subtract."""
+    lowest = offsets.min(-1, where=flagged_live, initial=np.inf, keepdims=True)
+    highest = offsets.max(-1, where=flagged_live, initial=-np.inf, keepdims=True)
+    empty = ~flagged_live.any(-1, keepdims=True)
+    return (np.where(empty, 0, lowest) + np.where(empty, 0, highest)) / 2
+
+
+@dataclass
+class Extent:
+    """What one pass over the geometry finds. Offsets are those of traces not flagged dead."""
+
+    lowest: float = np.inf
+    highest: float = -np.inf
+    #: The longest spread of one gather.
+    aperture: float = 0.0
+    offsets_vary: bool = False
+    flags_vary: bool = False
+    checksum: int = 0
+
+    @property
+    def farthest(self) -> float:
+        return max(abs(self.lowest), abs(self.highest))
+
+    @classmethod
+    def of(cls, offsets: Floats, flagged_live: Bools) -> "Extent":
+        lowest = offsets.min(-1, where=flagged_live, initial=np.inf)
+        highest = offsets.max(-1, where=flagged_live, initial=-np.inf)
+        return cls(float(lowest.min()), float(highest.max()), max(float((highest - lowest).max()), 0))
+
+    def merge(self, other: "Extent") -> None:
+        self.lowest, self.highest = min(self.lowest, other.lowest), max(self.highest, other.highest)
+        self.aperture = max(self.aperture, other.aperture)
+        self.offsets_vary |= other.offsets_vary
+        self.flags_vary |= other.flags_vary
+        self.checksum = (self.checksum + other.checksum) % 2**64
+
+    def require_spread(self, source: str) -> None:
+        if self.lowest > self.highest:
+            raise InputError("mask= or the trace table flags every trace as dead; 1 marks a live trace")
+        if self.farthest == 0:
+            raise InputError(f"the offsets of {source} are all zero; give true ones with offset= or tfile=")
+        if self.aperture == 0:
+            raise InputError(
+                f"no gather has two different offsets in {source}; make gathers with sffromsegy key="
+            )
+
+
+@dataclass
+class Geometry:
+    """`kind` says where the offsets come from: "axis", "offset" or "tfile". `flags` are by parameter too."""
+
+    layout: Layout
+    kind: str
+    offsets: Column
+    flags: dict[str, Column] = field(default_factory=dict)
+
+    @property
+    def is_common(self) -> bool:
+        return all(column.common is not None for column in (self.offsets, *self.flags.values()))
+
+    def flagged_live(self, first: int, count: int) -> Bools:
+        live = np.ones((count, self.layout.across.n), bool)
+        for column in self.flags.values():
+            live &= column.read(first, count) != 0
+        return live
+
+    def read(self, first: int, count: int, center: bool = False) -> tuple[Floats, Bools]:
+        offsets, live = self.offsets.read(first, count), self.flagged_live(first, count)
+        return offsets - centres(offsets, live) if center else offsets, live
+
+    def scan(self, team: Team, center: bool = False, with_dead: bool = False) -> Extent:
+        """The extent of the offsets, `with_dead` also of the traces flagged dead."""
+        n, inner = self.layout.across.n, self.layout.inner
+        gathers = team.share(1 if self.is_common else self.layout.gathers)
+        first_offsets, first_live = self.read(0, 1)
+        extent = Extent()
+        first = gathers.start
+        while first < gathers.stop:
+            in_slab = inner - first % inner if inner > 1 else gathers.stop
+            count = min(gathers.stop - first, in_slab, 1 + _SCAN_TRACES // n)
+            offsets, live = self.read(first, count)
+            part = Extent.of(offsets - centres(offsets, live) if center else offsets, live | with_dead)
+            part.offsets_vary = bool((offsets != first_offsets).any())
+            part.flags_vary = bool((live != first_live).any())
+            words = offsets.astype(np.float32).view(np.uint32).astype(np.uint64) * 2 + live
+            places = np.arange(first * n, (first + count) * n, dtype=np.uint64)
+            part.checksum = int(np.sum(words.ravel() * (2 * places + 1)))
+            extent.merge(part)
+            first += count
+        whole = Extent()
+        for part in team.gather(extent):
+            whole.merge(part)
+        return whole
+
+
+def is_counter(header: Header, number: int) -> bool:
+    """Whether an axis only counts traces."""
+    axis = header.axis(number)
+    if not header.get(f"d{number}"):
+        return True
+    label = axis.label.lower()
+    if is_length(axis.unit) or "offset" in label or "distance" in label:
+        return False
+    return "trace" in label or (axis.d == 1 and axis.o in (0, 1))
+
+
+def open_geometry(run: Run, data: Input, layout: Layout) -> Geometry:
+    """From offset=, else tfile=, else the axis, else the table that the header names."""
+    number, offset, mask = layout.number, run.auxiliary("offset"), run.auxiliary("mask")
+    counter = is_counter(data.header, number)
+    table = open_table(run, data, needed=offset is None and counter and number == 2)
+    flags = {"mask": Column.of_file(layout, mask)} if mask else {}
+    if table:
+        flags["tfile"] = Column.of_table(layout, table, live_rows)
+    if offset:
+        return Geometry(layout, "offset", Column.of_file(layout, offset), flags)
+    if table:
+        return Geometry(layout, "tfile", Column.of_table(layout, table, table_offsets), flags)
+    if counter:
+        raise InputError(
+            f"axis {number} only counts traces, so the offsets are unknown; give offset= or tfile=, "
+            f"or set o{number}, d{number} and unit{number} with sfput"
+        )
+    return Geometry(layout, "axis", Column(layout, layout.across.values), flags)

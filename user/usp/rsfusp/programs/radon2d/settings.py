@@ -1,0 +1,229 @@
+"""Parameters of the forward transforms, and the transform that they describe."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rsfusp.cli.arguments import Arguments
+from rsfusp.cli.params import Choice, Flag, Integer, Number, Switch
+from rsfusp.cli.units import Dim
+from rsfusp.dsp.tapers import Corners
+from rsfusp.errors import InputError
+from rsfusp.io.header import Axis
+from rsfusp.parallel.memory import require_memory
+from rsfusp.programs.radon2d.geometry import Extent
+from rsfusp.programs.shared.corners import band_params, read_band, refuse_far_times
+from rsfusp.radon.batching import Budget, GatherMap
+from rsfusp.radon.grid import Curve, Grid, Slopes
+from rsfusp.radon.linear import LeastSquares
+from rsfusp.radon.pair import OperatorPair
+from rsfusp.radon.sparse import Sparse
+from rsfusp.radon.transform import Forward, Tally
+
+MAX_SLOPES = 20_000
+# No event of a record is this many record lengths late: such a moveout was meant in other units.
+MAX_RECORDS = 5
+_CURVE_FLAGS = {"linear": "-L", "parabolic": "-P", "hyperbolic": "-H", "fourier": "-K"}
+
+
+def curve_param(kinds: Sequence[str], required: bool = True) -> Choice:
+    flags = [Flag(_CURVE_FLAGS[kind], sets=kind) for kind in kinds]
+    return Choice("curve", "the shape of the curves", options=kinds, required=required, usp=flags)
+
+
+def nxtaper_param(default: int) -> Integer:
+    return Integer(
+        "nxtaper", "live traces at each end of the spread that weigh less", default, low=0, usp=True
+    )
+
+
+ZREF = Number(
+    "zref", "reference depth of hyperbolas", otherwise="xmax", dim=Dim.DISTANCE, positive=True, usp=True
+)
+MINLIVE = Integer(
+    "minlive", "fewest live traces of a gather to transform", 3, low=1, usp=["-live", "-minlive"]
+)
+MMIN = Number("mmin", "least moveout at xmax; positive is later", dim=Dim.TIME, required=True, usp=True)
+MMAX = Number("mmax", "greatest moveout at xmax", dim=Dim.TIME, required=True, usp=True)
+NP = Integer("np", "number of curves", otherwise="the traces of a gather", low=2, high=MAX_SLOPES, usp=True)
+XMAX = Number(
+    "xmax",
+    "offset at which moveout is measured",
+    otherwise="the largest",
+    dim=Dim.DISTANCE,
+    positive=True,
+    usp=True,
+)
+MOVEOUT_TRANSFORM = (
+    MMIN,
+    MMAX,
+    NP,
+    Switch("nyquist", "take np = 2 f4 (mmax - mmin) + 1", usp=True),
+    XMAX,
+    ZREF,
+    Number("prew", "damping, in percent of the normal matrix's diagonal", 5, low=1e-6, high=1e4, usp=True),
+    Switch("sparse", "high-resolution transform: separates close events, at a higher cost"),
+    *band_params(),
+    Number("tmin", "start of the time window", otherwise="the first sample", dim=Dim.TIME, usp="-s"),
+    Number("tmax", "end of the time window", otherwise="the last sample", dim=Dim.TIME, usp="-e"),
+    Number("nttaper", "taper inside each end of the time window", 100, dim=Dim.TIME, low=0, usp=True),
+    nxtaper_param(5),
+    MINLIVE,
+)
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What a transform must know of its data beforehand."""
+
+    time: Axis
+    extent: Extent
+    traces: int
+    gathers: int
+
+    @property
+    def record(self) -> float:
+        return self.time.n * self.time.d
+
+
+@dataclass(frozen=True)
+class Design:
+    """The choices that the forward and the reverse transform share."""
+
+    curve: Curve
+    time: Axis
+    band: Corners
+    window: Corners
+    center: bool = False
+
+    @property
+    def fixed_frequency(self) -> float | None:
+        return self.band.d if self.curve.kind == "fourier" else None
+
+
+def budget(args: Arguments, gathers: int) -> Budget:
+    return Budget(args.memory // 2, gathers)
+
+
+def read_curve(args: Arguments, xmax: float | None, zref: float) -> Curve:
+    kind = args.require("curve")
+    return Curve(kind, xmax, args.get("zref", zref) if kind == "hyperbolic" else 0.0)
+
+
+def read_moveout_range(args: Arguments, record: float) -> tuple[float, float]:
+    mmin, mmax = args.require("mmin"), args.require("mmax")
+    for name in ("mmax", "mmin"):
+        args.refuse_beyond(name, MAX_RECORDS * record, f"{MAX_RECORDS} times the record's length")
+    if mmin >= mmax:
+        raise InputError(f"{args.spelling('mmin')} is not below {args.spelling('mmax')}; give mmin < mmax")
+    return mmin, mmax
+
+
+def _read_window(args: Arguments, time: Axis) -> Corners:
+    refuse_far_times(args, time, ("tmin", "tmax"))
+    start, end = max(args.get("tmin", time.o), time.o), min(args.get("tmax", time.last), time.last)
+    if end - start < 3 * time.d:
+        first, last = (args.units.show(limit, Dim.TIME) for limit in (time.o, time.last))
+        raise InputError(f"tmin to tmax holds under 4 samples; the record runs from {first} to {last}")
+    if args.given("nttaper"):
+        args.refuse_beyond("nttaper", (end - start) / 2, "half the time window")
+    taper = args["nttaper"] if args.given("nttaper") else min(args["nttaper"], (end - start) / 4)
+    slack = 0 if taper else 1e-6 * time.d
+    return Corners(start - slack, start + taper - slack, end - taper + slack, end + slack)
+
+
+def require_sane_delays(slopes: Slopes, thetas: tuple[float, float], survey_record: float, dt: float) -> None:
+    if max(slopes.shifts(thetas, dt)) * dt > 4 * MAX_RECORDS * survey_record:
+        raise InputError(
+            f"at the farthest offsets the curves are over {4 * MAX_RECORDS} records long; "
+            "give xmax and the offsets in one unit, and check the offsets for wild values"
+        )
+
+
+def plan_grid(
+    args: Arguments, survey: Survey, design: Design, slopes: Slopes, reach: float, advice: str
+) -> Grid:
+    """The grid for `slopes`, with room for theta up to at least `reach` on each side that has offsets.
+
+    Room is rounded up, so that pieces of a file get the same tau axis. `advice` is for too few slopes.
+    """
+    lowest, highest = design.curve.theta_range(survey.extent.lowest, survey.extent.highest)
+    needed = math.ceil(design.band.d * (slopes.last - slopes.first) * (highest - lowest) - 1e-6) + 1
+    room = reach * max(1, math.ceil(4 * max(-lowest, highest) / reach - 1e-6) / 4)
+    thetas = (-room if lowest < 0 else 0, room if highest > 0 else 0)
+    require_sane_delays(slopes, (lowest, highest), survey.record, survey.time.d)
+    if slopes.n < needed:
+        f4 = args.units.show(design.band.d, Dim.FREQUENCY)
+        args.warn(f"np={slopes.n} undersamples the range, which needs {needed} curves at {f4}; {advice}")
+    samples = survey.time.n + sum(slopes.shifts(thetas, survey.time.d))
+    require_memory(
+        40.0 * samples * (slopes.n + survey.traces), "narrow the range of the curves, or lower np or f4"
+    )
+    taper = design.window.weights(survey.time.values)
+    grid = Grid.without_wrap(slopes, thetas, taper, survey.time.d, design.band, design.fixed_frequency)
+    if not len(grid.band):
+        raise InputError("the band holds no frequency of so short a time window; widen either")
+    args.report(f"{slopes.n} curves, {len(grid.band)} frequencies, {grid.nfft} samples of tau")
+    return grid
+
+
+def read_moveout_design(args: Arguments, survey: Survey) -> tuple[Design, Grid]:
+    """The design and grid of sfradonf and sfrmmult."""
+    xmax = args.get("xmax", survey.extent.farthest)
+    curve = read_curve(args, xmax, xmax)
+    mmin, mmax = read_moveout_range(args, survey.record)
+    design = Design(curve, survey.time, read_band(args, survey.time), _read_window(args, survey.time))
+    count = args.get("np", survey.traces)
+    if args["nyquist"]:
+        args.refuse_with("nyquist=y", ["np"])
+        count = math.ceil(2 * design.band.d * (mmax - mmin) - 1e-6) + 1
+    if count > MAX_SLOPES:
+        raise InputError(f"{count} curves are over the limit of {MAX_SLOPES}; give np=, or sort into gathers")
+    slopes = Slopes.between(mmin, mmax, count)
+    return design, plan_grid(args, survey, design, slopes, 1.0, "raise np=, or give nyquist=y")
+
+
+def read_fit(args: Arguments, survey: Survey, grid: Grid) -> GatherMap:
+    """Least squares, plain or sparse."""
+    if args["sparse"]:
+        return Sparse(grid, args["prew"])
+    return LeastSquares(grid, args["prew"], budget(args, survey.gathers))
+
+
+def read_operator(args: Arguments, time: Axis, extent: Extent, count: int, gathers: int) -> OperatorPair:
+    """The plain operator of `count` curves."""
+    if not 0 < extent.farthest < math.inf:
+        extent.require_spread("the operator")
+    xmax = args.get("xmax", extent.farthest)
+    curve = read_curve(args, xmax, xmax)
+    slopes = Slopes.between(*read_moveout_range(args, time.n * time.d), count)
+    thetas = curve.theta_range(extent.lowest, extent.highest)
+    require_sane_delays(slopes, thetas, time.n * time.d, time.d)
+    return OperatorPair(curve, slopes, thetas, time.n, time.d, budget(args, gathers))
+
+
+def assemble(args: Arguments, design: Design, grid: Grid, method: GatherMap, nxtaper: int) -> Forward:
+    return Forward(design.curve, grid, method, nxtaper, args["minlive"], Tally(with_misfit=args["verb"]))
+
+
+def warn_of_skipped(args: Arguments, tally: Tally, survey: Survey) -> None:
+    if skipped := int(tally.sums[0]):
+        args.warn(
+            f"{skipped} of {survey.gathers} gathers have fewer than minlive live traces and were not fitted"
+        )
+
+
+def gathers_in_block(args: Arguments, gathers: int, traces: int, grid: Grid, batched: bool) -> int:
+    """Enough for BLAS to run at speed if `batched`; else few, so that the threads finish together."""
+    size = grid.nfft * (traces + grid.slopes.n)
+    best = max(32, 2**21 // size) if batched else max(1, 2**18 // size)
+    return args.block_size(gathers, 7 * size, best)
+
+
+def semblance_half_window(args: Arguments, name: str, time: Axis, sigma1: float, sigma2: float) -> int:
+    """Check the semblance thresholds, and give the half-window of parameter `name` in samples."""
+    if sigma1 > sigma2:
+        raise InputError(f"sigma1={sigma1:g} is above sigma2={sigma2:g}; give sigma1 <= sigma2")
+    if args.given(name):
+        args.refuse_beyond(name, time.n * time.d / 2, "half the record")
+    return min(round(args.get(name, 5 * time.d) / time.d), time.n)

@@ -1,0 +1,64 @@
+"""The input of a forward transform: gathers with their offsets and liveness."""
+
+import re
+from dataclasses import replace
+
+from rsfusp.cli.run import Run
+from rsfusp.cli.units import canonical, is_length
+from rsfusp.errors import InputError
+from rsfusp.io.reader import Input
+from rsfusp.programs.radon2d.geometry import open_geometry
+from rsfusp.programs.radon2d.layout import GatherReader, Layout
+from rsfusp.programs.radon2d.settings import Survey, warn_of_skipped
+from rsfusp.programs.shared.traces import screen
+from rsfusp.radon.gathers import Gathers
+from rsfusp.radon.transform import Tally
+
+
+class Source:
+    """Opens and scans the geometry of `data`, and sets the run's distance unit to that of the offsets."""
+
+    def __init__(self, run: Run, data: Input, number: int = 2, center: bool = False) -> None:
+        self.data = data.require_real()
+        time = data.header.time_axis()
+        self.layout = Layout(data.header.axes(at_least=number), number)
+        if self.layout.across.n < 2:
+            raise InputError(
+                f"n{number}=1: a Radon transform needs gathers of several traces along axis {number}"
+            )
+        self.geometry = open_geometry(run, data, self.layout)
+        if is_length(self.layout.across.unit):
+            run.units = replace(run.units, distance=canonical(self.layout.across.unit))
+        self.center = center
+        extent = self.geometry.scan(run.team, center)
+        kind = self.geometry.kind
+        extent.require_spread(
+            {"axis": f"axis {number}", "tfile": "the trace table"}.get(kind, run.spelling("offset"))
+        )
+        self.survey = Survey(time, extent, self.layout.across.n, self.layout.gathers)
+        self._run = run
+        self._reader = GatherReader(run, data, self.layout)
+
+    def read(self, first: int, count: int) -> Gathers:
+        samples = self._reader.read(first, count)
+        offsets, flagged = self.geometry.read(first, count, self.center)
+        return Gathers(samples, offsets, screen(samples, flagged, first * self.survey.traces, self.data))
+
+    def warn_if_split(self, name: str) -> None:
+        """A default that comes from the offsets differs between the pieces that sfomp cuts."""
+        history = re.findall(r"^\S+\t(sf\w+)\t", self.data.header.text, re.MULTILINE)
+        if (
+            history[-1:] in (["sfomp"], ["sfmpi"])
+            and self.geometry.kind != "axis"
+            and not self._run.given(name)
+        ):
+            self._run.warn(f"under {history[-1]}, give {name}=, or each piece takes its own from its offsets")
+
+    def summarise(self, tally: Tally) -> None:
+        self._run.team.add(tally.sums)
+        warn_of_skipped(self._run, tally, self.survey)
+        _, data, residual = tally.sums
+        if data:
+            self._run.report(
+                f"data misfit: {100 * (residual / data) ** 0.5:.2f}% rms, within the band and window"
+            )

@@ -1,0 +1,147 @@
+"""sfradonf: the forward generalised Radon transform."""
+
+import numpy as np
+
+from rsfusp.cli.arguments import Arguments
+from rsfusp.cli.params import Flag, Integer, Number, Switch
+from rsfusp.cli.program import STREAMING, Program
+from rsfusp.cli.run import Run
+from rsfusp.cli.units import Dim
+from rsfusp.errors import InputError
+from rsfusp.io.header import Axis
+from rsfusp.programs.radon2d import settings
+from rsfusp.programs.radon2d.forward import write_panels
+from rsfusp.programs.radon2d.geometry import GEOMETRY
+from rsfusp.programs.radon2d.settings import Design, Survey
+from rsfusp.programs.radon2d.source import Source
+from rsfusp.programs.shared.corners import corner_params, read_time_window
+from rsfusp.radon.batching import GatherMap
+from rsfusp.radon.grid import CURVES, Grid
+from rsfusp.radon.stacks import Semblance, Weighting
+from rsfusp.radon.transform import Forward
+from rsfusp.radon.weighted import TauP, WeightedLeastSquares
+
+_SUGGESTED_SIGMAS = (0.05, 0.2)
+_OFF = "no semblance weighting; "
+PARAMS = (
+    settings.curve_param((*CURVES, "fourier")),
+    *settings.MOVEOUT_TRANSFORM,
+    *GEOMETRY,
+    Switch("taup", "the conventional slant stack with its rho filter, not least squares", usp=True),
+    Switch("time", "stack in the time domain; implied by ipw=, alpha= and semblance", usp=True),
+    Number(
+        "ipw",
+        "weight samples by inverse power, down to this share of the gather's",
+        otherwise="no such weights; 0.1 suits most data",
+        positive=True,
+        usp=Flag("-ipw", alone="0.1"),
+    ),
+    Number("alpha", "share of the traces that a trimmed mean keeps", 1, positive=True, high=1, usp=True),
+    Number(
+        "sigma1",
+        "semblance at or below which events are rejected",
+        otherwise=_OFF + "0.05 with sigma2= or sembwx=",
+        low=0,
+        high=1,
+        usp=["-sigma1", Flag("-semb", sets=str(_SUGGESTED_SIGMAS[0]))],
+    ),
+    Number(
+        "sigma2",
+        "semblance from which events pass",
+        otherwise=_OFF + "0.2 with sigma1= or sembwx=",
+        low=0,
+        high=1,
+        usp=True,
+    ),
+    Integer(
+        "sembwx",
+        "half-width in live traces of a running semblance; 0 is the whole gather",
+        0,
+        low=0,
+        usp=True,
+    ),
+    Number("sembwt", "half-length of the semblance window", 24, dim=Dim.TIME, low=0, usp=True),
+    *corner_params("tsemb", "semblance weighting", Dim.TIME, "the start of tau", "the end of tau"),
+    Switch("omega", "write complex panels in frequency; implied by curve=fourier", usp=True),
+    Integer("axis", "the axis to transform across", 2, low=2, high=3, usp=Flag("-Y", sets="3")),
+    *STREAMING,
+)
+
+
+def _read_semblance(args: Arguments, survey: Survey, grid: Grid) -> Semblance | None:
+    half_x = args["sembwx"]
+    if not (args.given("sigma1") or args.given("sigma2") or half_x):
+        return None
+    sigma1 = args.get("sigma1", min(_SUGGESTED_SIGMAS[0], args.get("sigma2", 1)))
+    sigma2 = args.get("sigma2", max(_SUGGESTED_SIGMAS[1], sigma1))
+    half_t = settings.semblance_half_window(args, "sembwt", survey.time, sigma1, sigma2)
+    time, extent = survey.time, None
+    if any(args.given(f"tsemb{number}") for number in (1, 2, 3, 4)):
+        taus = Axis(grid.nfft, time.o + grid.first_tau * time.d, time.d)
+        extent = read_time_window(args, taus, "tsemb").weights(taus.values).astype(np.float32)
+    return Semblance(sigma1, sigma2, half_t, min(half_x, survey.traces), extent) if sigma2 else None
+
+
+def _read_method(args: Arguments, survey: Survey, design: Design, grid: Grid) -> GatherMap:
+    weighting = Weighting(args["ipw"], args["alpha"], _read_semblance(args, survey, grid))
+    in_time = args["time"] or not weighting.is_linear
+    if in_time and args.given("time") and not args["time"]:
+        raise InputError("ipw=, alpha= and semblance work in the time domain; leave out time=n")
+    if design.fixed_frequency and (in_time or args["sparse"]):
+        raise InputError(
+            "curve=fourier has no curves in time; leave out time=, ipw=, alpha=, semblance and sparse="
+        )
+    if args["sparse"] and (in_time or args["taup"]):
+        raise InputError("sparse=y is a fit of its own; leave out taup=, time=, ipw=, alpha= and semblance")
+    if args["taup"]:
+        return TauP(grid, weighting if in_time else None)
+    return (
+        WeightedLeastSquares(grid, args["prew"], weighting)
+        if in_time
+        else settings.read_fit(args, survey, grid)
+    )
+
+
+def read_transform(args: Arguments, survey: Survey) -> tuple[Design, Forward, bool]:
+    """The transform, and whether its panels stay in frequency."""
+    design, grid = settings.read_moveout_design(args, survey)
+    method = _read_method(args, survey, design, grid)
+    if design.fixed_frequency and args.given("omega") and not args["omega"]:
+        raise InputError("curve=fourier has only panels in frequency; leave out omega=n")
+    # With no fit to weigh in, a taper would scale the data themselves.
+    nxtaper = 0 if args["taup"] and not args.given("nxtaper") else args["nxtaper"]
+    return (
+        design,
+        settings.assemble(args, design, grid, method, nxtaper),
+        args["omega"] or bool(design.fixed_frequency),
+    )
+
+
+def main(run: Run) -> None:
+    source = Source(run, run.input(), run["axis"])
+    source.warn_if_split("xmax")
+    write_panels(run, source, *read_transform(run, source.survey))
+
+
+PROGRAM = Program(
+    "radonf",
+    "Forward Radon transform along linear, parabolic or hyperbolic curves",
+    """
+    Fits each gather, by least squares, with curves whose moveout at offset xmax runs from mmin to mmax.
+    Offsets may be irregular and may change with each gather. Dead traces take no part. The output has the
+    axes tau and moveout, and a header that lets sfradonr reverse it with no parameters.
+
+    After NMO, use curve=parabolic with mmax a little past the slowest multiple. Make mmin about -1/f1 even
+    for flat primaries: their amplitude change with offset needs moveouts of both signs. A lower f4 is
+    faster and needs fewer curves.
+
+    alpha= and ipw= suppress noise bursts, semblance suppresses aliases and incoherent noise, and sparse=y
+    separates close events. With taup=y, nxtaper defaults to 0.
+    """,
+    [
+        "sfradonf < cmp.rsf curve=parabolic mmin=-200ms mmax=400ms f4=80 nyquist=y > panel.rsf",
+        "sfradonf -P -mmin-200 -mmax 400 -Ncmp.rsf -Opanel.rsf",
+    ],
+    PARAMS,
+    main,
+)
