@@ -1,0 +1,153 @@
+"""Sixteen consecutive float32 samples as one value in a kernel.
+
+The filters' loops run over two or three vectors at a time, too few for the compiler to vectorise with
+profit, so they say it themselves. LLVM splits each operation to suit the processor.
+
+Indices count through a whole C-contiguous array, and are checked only under NUMBA_BOUNDSCHECK=1. Numba
+does not renew a cached kernel when this file changes: after an edit, touch the kernels' files.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_jitable, register_model
+
+from rsfusp.dipfilter.swfilt.window import LANES
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_FLOAT, _INT = ir.FloatType(), ir.IntType(32)
+_VECTOR = ir.VectorType(_FLOAT, LANES)
+_FLAGS = ("contract", "nsz")
+
+
+class _Lanes(types.Type):  # type: ignore[misc]
+    """Numba's type for one vector."""
+
+
+_lanes = _Lanes("rsfusp_lanes")
+register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+
+
+def _operation(typer: Callable[..., Any]) -> Any:
+    return intrinsic(typer)
+
+
+def _is_samples(array: Any) -> bool:
+    return isinstance(array, types.Array) and array.dtype == types.float32 and array.layout == "C"
+
+
+def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    array = context.make_array(signature.args[0])(context, builder, args[0])
+    if context.enable_boundscheck:
+        for index in (args[1], builder.add(args[1], args[1].type(LANES - 1))):
+            cgutils.do_boundscheck(context, builder, index, array.nitems)
+    return builder.bitcast(builder.gep(array.data, [args[1]]), _VECTOR.as_pointer())
+
+
+def _widened(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    if kind == _lanes:
+        return value
+    first = builder.insert_element(_VECTOR(None), context.cast(builder, value, kind, types.float32), _INT(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INT, LANES)(None))
+
+
+@_operation
+def load(_: Any, array: Any, index: Any) -> Any:
+    """The samples of `array` from `index`."""
+
+    def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, signature, args), align=4)
+
+    return (_lanes(array, types.intp), code) if _is_samples(array) else None
+
+
+@_operation
+def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """Write `value` over the samples of `array` from `index`."""
+
+    def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        builder.store(args[2], _address(context, builder, signature, args), align=4)
+        return context.get_dummy_value()
+
+    return (types.none(array, types.intp, _lanes), code) if _is_samples(array) else None
+
+
+@_operation
+def splat(_: Any, value: Any) -> Any:
+    """A number in every lane."""
+    return _lanes(value), lambda context, builder, _, args: _widened(context, builder, value, args[0])
+
+
+@_operation
+def total(_: Any, value: Any) -> Any:
+    """The sum of the lanes."""
+
+    def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        sums, width = args[0], LANES
+        while width := width // 2:
+            picks = (ir.VectorType(_INT, width)(list(range(at, at + width))) for at in (0, width))
+            sums = builder.fadd(*[builder.shuffle_vector(sums, sums, pick) for pick in picks])
+        return builder.extract_element(sums, _INT(0))
+
+    return types.float32(_lanes), code
+
+
+@_operation
+def if_above(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    """Lane by lane, `then` where a > b, else `otherwise`. Any of them may be a number."""
+
+    def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        values = [_widened(context, builder, *pair) for pair in zip(signature.args, args, strict=True)]
+        return builder.select(builder.fcmp_ordered(">", *values[:2]), *values[2:])
+
+    return _lanes(a, b, then, otherwise), code
+
+
+def _define(instruction: str, *operators: Any) -> None:
+    """Arithmetic between vectors, or a vector and a number."""
+
+    @_operation
+    def apply(_: Any, a: Any, b: Any) -> Any:
+        def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            values = [_widened(context, builder, *pair) for pair in zip(signature.args, args, strict=True)]
+            return getattr(builder, instruction)(*values, flags=_FLAGS)
+
+        return _lanes(a, b), code
+
+    for one in operators:
+        overload(one)(lambda a, b: (lambda a, b: apply(a, b)) if _lanes in (a, b) else None)
+
+
+_define("fadd", operator.add, operator.iadd)
+_define("fsub", operator.sub, operator.isub)
+_define("fmul", operator.mul, operator.imul)
+_define("fdiv", operator.truediv)
+
+
+def routine(function: Function) -> Function:
+    """A part of kernels. It cannot make arrays, which spares it counting references to those it is given."""
+    return register_jitable(error_model="numpy", _nrt=False, no_cfunc_wrapper=True)(function)
+
+
+@routine
+def ramp(values: Any, start: float, end: float) -> Any:
+    """A raised cosine of `values`, from 0 at `start` to 1 at `end`; a step if they are equal."""
+    x = if_above(
+        values, start, if_above(end, values, (values - start) * (1 / (end - start)) - 0.5, 0.5), -0.5
+    )
+    # sin(pi x) / 2, exact at the ends and within 1e-4 between them.
+    return x * (1.5703125 + x * x * (x * x * 1.15625 - 2.5703125)) + 0.5
+
+
+@routine
+def running_sum(array: Any, index: int, half: int) -> Any:
+    """For each of the samples from `index`, the sum of those within `half` of it."""
+    sums = load(array, index - half)
+    for at in range(index - half + 1, index + half + 1):
+        sums += load(array, at)
+    return sums

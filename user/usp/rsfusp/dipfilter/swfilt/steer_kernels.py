@@ -1,0 +1,361 @@
+"""Fitting plane events to the windows of one column, and sharing them among the windows' traces.
+
+Dips are in samples a trace or line. An event is held in a frame: a row in which the patch starts at
+`Fit.margin`, with room on each side for the moveout.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from rsfusp.dipfilter.swfilt.lanes import load, ramp, routine, running_sum, splat, store, total
+from rsfusp.dipfilter.swfilt.steer_state import Blend, Fit, Work
+from rsfusp.dipfilter.swfilt.window import LANES
+from rsfusp.dsp.jit import kernel
+
+Array = Any
+# With the data's peak near 1, this keeps the 16th power of a variance within double precision.
+_LEAST_VARIANCE = 1e-18
+# A window that leaves less than this share of its energy needs no further event.
+_EXPLAINED = 0.005
+# The weight of a trace's own misfit beside the variance of the whole window.
+_OWN_MISFIT = 0.2
+_SWEEPS = 2
+
+
+@routine
+def _delays(x: Array, y: Array, count: int, p: float, q: float, fit: Fit, length: int, out: Array) -> None:
+    """Offsets into rows of `length` that read each of `count` places late by its moveout."""
+    phases, bits = np.float32(1 << fit.phase_bits), np.int32(fit.phase_bits)
+    along, across, mask = np.float32(p) * phases, np.float32(q) * phases, np.int32((1 << bits) - 1)
+    for j in range(count):
+        shift = np.int32(np.rint(along * x[j] + across * y[j]))
+        out[j] = (shift & mask) * np.int32(length) + (shift >> bits)
+
+
+@routine
+def _stack(fine: Array, fit: Fit, work: Work, n: int, at: int, event: int, events: int, margin: int) -> None:
+    """Average the `n` traces along the dip of `event`, less the other `events`, to `margin` past the patch.
+
+    Sets the event's mean and mean square and, for `_refine`, the traces' first moments in x and y.
+    """
+    dips, frame, x, y = work.dips, work.means.shape[1], work.x, work.y
+    delays, others, waves, bases = work.delays, work.other_delays, work.waves, work.bases
+    _delays(x, y, n, dips[event, 0], dips[event, 1], fit, fine.shape[3], delays)
+    for other in range(events):
+        if other != event:
+            p, q = dips[event, 0] - dips[other, 0], dips[event, 1] - dips[other, 1]
+            _delays(x, y, n, p, q, fit, frame, others[other])
+    wave, share = waves.shape[1] * frame, 1 / n
+    for t in range(-margin, len(fit.taper) + margin, LANES):
+        mean, square, along, across = splat(0), splat(0), splat(0), splat(0)
+        to = fit.margin + t
+        if events == 1:
+            for j in range(n):
+                value = load(fine, bases[j] + delays[j] + at + t)
+                mean += value
+                square += value * value
+                along += value * x[j]
+                across += value * y[j]
+        else:
+            for j in range(n):
+                value = load(fine, bases[j] + delays[j] + at + t)
+                for other in range(events):
+                    if other != event:
+                        value -= load(waves, other * wave + others[other, j] + to)
+                mean += value
+                square += value * value
+                along += value * x[j]
+                across += value * y[j]
+        store(work.means, event * frame + to, mean * share)
+        store(work.squares, event * frame + to, square * share)
+        store(work.moments, to, along * share)
+        store(work.moments, frame + to, across * share)
+
+
+@routine
+def _energies(fit: Fit, work: Work, event: int) -> tuple[float, float]:
+    """The energy of an event over the patch, and that of the traces that it was averaged from."""
+    coherent, whole, at = splat(0), splat(0), event * work.means.shape[1] + fit.margin
+    for t in range(0, len(fit.taper), LANES):
+        mean = load(work.means, at + t)
+        coherent += mean * mean * load(fit.taper, t)
+        whole += load(work.squares, at + t) * load(fit.taper, t)
+    return total(coherent), total(whole)
+
+
+@routine
+def _refine(fit: Fit, work: Work, event: int) -> None:
+    """One Gauss-Newton step of the dip of the event that was stacked last."""
+    means, frame = work.means, work.means.shape[1]
+    mean_x, mean_y, xx, xy, yy = work.shape[0], work.shape[1], work.shape[2], work.shape[3], work.shape[4]
+    along, across, norm = splat(0), splat(0), splat(0)
+    for t in range(0, len(fit.taper), LANES):
+        to, at = fit.margin + t, event * frame + fit.margin + t
+        near, far = load(means, at + 1) - load(means, at - 1), load(means, at + 2) - load(means, at - 2)
+        slope = near * (2 / 3) - far * (1 / 12)
+        weighted = slope * load(fit.inner_taper, t)
+        norm += weighted * slope
+        along += weighted * (load(work.moments, to) - load(means, at) * mean_x)
+        across += weighted * (load(work.moments, frame + to) - load(means, at) * mean_y)
+    scale = (total(norm) + 1e-36) * (xx * yy - xy * xy)
+    a, b = total(along) / scale, total(across) / scale
+    for axis, change in enumerate((xy * b - yy * a, xy * a - xx * b)):
+        step, dip = fit.steps[axis], work.dips[event, axis]
+        work.dips[event, axis] = min(max(dip + min(max(change, -step), step), fit.low[axis]), fit.high[axis])
+
+
+@routine
+def _moveout(fit: Fit, work: Work, event: int) -> int:
+    """How far an event moves within the window, rounded up to half a vector."""
+    moveout = abs(work.dips[event, 0]) * fit.half[0] + abs(work.dips[event, 1]) * fit.half[1]
+    return (int(moveout + 1) // (LANES // 2) + 1) * (LANES // 2)
+
+
+@routine
+def _oversample(fit: Fit, work: Work, event: int, margin: int) -> None:
+    """The event's waveform at every phase, to `margin` past the patch."""
+    means, waves, filters = work.means, work.waves, fit.filters
+    (phases, taps), frame = filters.shape, means.shape[1]
+    for t in range(fit.margin - margin, fit.margin + len(fit.taper) + margin, LANES):
+        at = event * frame + t
+        store(waves, event * phases * frame + t, load(means, at))
+        for phase in range(1, phases):
+            early, late = splat(0), splat(0)
+            for tap in range(taps // 2):
+                early += load(means, at + tap + 1 - taps // 2) * filters[phase, tap]
+                late += load(means, at + tap + 1) * filters[phase, tap + taps // 2]
+            store(waves, (event * phases + phase) * frame + t, early + late)
+
+
+@routine
+def _refit(fine: Array, fit: Fit, work: Work, n: int, at: int, event: int, events: int, margin: int) -> None:
+    """Stack an event, and make it ready for subtracting from the others."""
+    _stack(fine, fit, work, n, at, event, events, margin + fit.slack)
+    size = work.waves.shape[1] * work.waves.shape[2]
+    for t in range(event * size, (event + 1) * size, LANES):
+        store(work.waves, t, splat(0))
+    _oversample(fit, work, event, margin)
+
+
+@routine
+def _start_at(fit: Fit, work: Work, event: int, place: float) -> None:
+    q, p = divmod(int(place), len(fit.p))
+    work.dips[event, 0], work.dips[event, 1] = fit.p[p], fit.q[q]
+
+
+@routine
+def _add_crossing_events(
+    fine: Array, fit: Fit, work: Work, n: int, at: int, line: int, patch: int, left: float, whole: float
+) -> tuple[int, float]:
+    """Try the other peaks of the scan on the energy `left` by event 0. Returns the events and the rest."""
+    events, significant = 1, 0.05 + 3 / n
+    margin = _moveout(fit, work, 0)
+    for rank in range(1, work.heights.shape[1]):
+        height = work.heights[line, rank, patch] / (n * n)
+        if events == len(work.dips) or left <= _EXPLAINED * whole or height <= significant * left:
+            break
+        _start_at(fit, work, events, work.places[line, rank, patch])
+        if events == 1:
+            _refit(fine, fit, work, n, at, 0, 1, _moveout(fit, work, 0) + _moveout(fit, work, 1))
+        _stack(fine, fit, work, n, at, events, events + 1, 0)
+        if _energies(fit, work, events)[0] <= significant * left:
+            continue
+        events += 1
+        margin = max(margin, _moveout(fit, work, events - 1))
+        for sweep in range(_SWEEPS):
+            for event in range(events - 1, -1, -1):
+                if sweep or event < events - 1:
+                    _stack(fine, fit, work, n, at, event, events, 0)
+                _refine(fit, work, event)
+                _refit(fine, fit, work, n, at, event, events, margin + _moveout(fit, work, event))
+        coherent, rest = _energies(fit, work, 0)
+        left = rest - coherent
+    return events, left
+
+
+@routine
+def _semblance(fit: Fit, work: Work, event: int, margin: int) -> None:
+    """An event's semblance to `margin` past the patch, in the first row of `work.moments`."""
+    frame, first, stop = work.means.shape[1], fit.margin - margin, fit.margin + len(fit.taper) + margin
+    beyond = (fit.mt + LANES // 2 - 1) // (LANES // 2) * (LANES // 2)
+    for t in range(first - beyond, stop + beyond, LANES):
+        mean = load(work.means, event * frame + t)
+        store(work.moments, frame + t, mean * mean)
+    for t in range(first, stop, LANES):
+        whole = running_sum(work.squares, event * frame + t, fit.mt)
+        store(work.moments, t, running_sum(work.moments, frame + t, fit.mt) / (whole + 1e-30))
+
+
+@routine
+def _finish_event(fit: Fit, work: Work, event: int) -> None:
+    """Weight an event by its semblance, oversample it, and look up its mute."""
+    moveout, frame = _moveout(fit, work, event), work.means.shape[1]
+    margin = moveout + fit.filters.shape[1] // 2
+    _semblance(fit, work, event, margin)
+    for t in range(fit.margin - margin, fit.margin + len(fit.taper) + margin, LANES):
+        weight = ramp(load(work.moments, t), fit.sigma[0], fit.sigma[1])
+        store(work.means, event * frame + t, load(work.means, event * frame + t) * weight)
+    _oversample(fit, work, event, moveout)
+    p = int((work.dips[event, 0] - fit.low[0]) * fit.cells[0] + 0.5)
+    q = int((work.dips[event, 1] - fit.low[1]) * fit.cells[1] + 0.5)
+    work.mutes[event] = fit.mute[q, p]
+
+
+@routine
+def _note_attributes(fit: Fit, work: Work, coherent: float, attributes: Array, line: int, patch: int) -> None:
+    """Add event 0 to the semblance, p, q and the dips' weight of `attributes` (lines, 4, samples)."""
+    _semblance(fit, work, 0, 0)
+    hop, length = len(fit.taper) // 2, attributes.shape[2]
+    for t in range(0, 2 * hop, LANES):
+        at, blend = 4 * line * length + patch * hop + t, load(fit.taper, t) * hop
+        weight = blend * coherent
+        values = (
+            blend * load(work.moments, fit.margin + t),
+            weight * work.dips[0, 0],
+            weight * work.dips[0, 1],
+        )
+        for row, value in enumerate((*values, weight)):
+            store(attributes, at + row * length, load(attributes, at + row * length) + value)
+
+
+@routine
+def _share(
+    fine: Array, fit: Fit, work: Work, blend: Blend, targets: int, patch: int, events: int, variance: float
+) -> None:
+    """Give the window's events to its target traces, weighted by how well they fit the window and each."""
+    waves, delays, taper, means, weights = (
+        work.waves,
+        work.other_delays,
+        fit.taper,
+        blend.means,
+        blend.weights,
+    )
+    frame, samples = waves.shape[2], len(taper)
+    wave, at = waves.shape[1] * frame, fit.start + patch * samples // 2
+    for event in range(events):
+        p, q = -work.dips[event, 0], -work.dips[event, 1]
+        _delays(blend.x, blend.y, targets, p, q, fit, frame, delays[event])
+    shares, sources, traces = blend.shares, blend.sources, blend.traces
+    for j in range(targets):
+        misfit = splat(0)
+        if sources[j] >= 0:
+            for t in range(0, samples, LANES):
+                error = load(fine, sources[j] + at + t) - load(waves, delays[0, j] + fit.margin + t)
+                for event in range(1, events):
+                    error -= load(waves, event * wave + delays[event, j] + fit.margin + t)
+                misfit += error * error * load(taper, t)
+        shares[j] = total(misfit)
+    for j in range(targets):
+        cost = variance + _OWN_MISFIT * shares[j]
+        cost *= cost
+        cost *= cost
+        cost *= cost
+        weight = 1 / (cost * cost)
+        weights[traces[j], patch] += weight
+        shares[j] = weight / weights[traces[j], patch]
+    for j in range(targets):
+        to = (traces[j] * weights.shape[1] + patch) * samples
+        for t in range(0, samples, LANES):
+            value = load(waves, delays[0, j] + fit.margin + t) * work.mutes[0]
+            for event in range(1, events):
+                value += load(waves, event * wave + delays[event, j] + fit.margin + t) * work.mutes[event]
+            mean = load(means, to + t)
+            store(means, to + t, mean + (value - mean) * shares[j])
+
+
+@routine
+def _list_traces(fine: Array, slots: Array, live: Array, line: int, fit: Fit, work: Work) -> int:
+    """Note the live traces of the window around `line` and the shape that they make; return their number."""
+    (_, lines, phases, length), (mx, my), n = fine.shape, fit.half, 0
+    sx = sy = xx = xy = yy = 0.0
+    for i in range(2 * mx + 1):
+        for other in range(max(line - my, 0), min(line + my + 1, lines)):
+            if live[other, i]:
+                x, y = i - mx, other - line
+                work.x[n], work.y[n], work.bases[n] = x, y, (slots[i] * lines + other) * phases * length
+                sx, sy, xx, xy, yy, n = sx + x, sy + y, xx + x * x, xy + x * y, yy + y * y, n + 1
+    sx, sy = sx / n, sy / n
+    # The constant leaves a dip alone in a direction where the live traces have no spread.
+    for index, value in enumerate(
+        (sx, sy, xx / n - sx * sx + 0.01, xy / n - sx * sy, yy / n - sy * sy + 0.01)
+    ):
+        work.shape[index] = value
+    return n
+
+
+@routine
+def _list_targets(fine: Array, slots: Array, live: Array, line: int, fit: Fit, blend: Blend) -> int:
+    """Note the wanted places within the window around `line`; return their number."""
+    (_, lines, phases, length), (mx, my), (along, across), count = fine.shape, fit.half, blend.interp, 0
+    first, stop = blend.wanted[0] * across, blend.wanted[1] * across
+    for column in range(2 * mx * along + 1):
+        i, past = divmod(column, along)
+        for row in range(max((line - my) * across, first), min((line + my) * across + 1, stop)):
+            is_input = past == 0 and row % across == 0
+            has_data = is_input and live[row // across, i]
+            if has_data or blend.fill or not is_input:
+                blend.x[count], blend.y[count] = column / along - mx, row / across - line
+                blend.traces[count] = (slots[i] * along + past) * (stop - first) + row - first
+                blend.sources[count] = (
+                    (slots[i] * lines + row // across) * phases * length if has_data else -1
+                )
+                count += 1
+    return count
+
+
+@kernel
+def fit_column(
+    fine: Array,
+    slots: Array,
+    live: Array,
+    first_line: int,
+    fit: Fit,
+    work: Work,
+    blend: Blend,
+    attributes: Array,
+) -> None:
+    """Fit the windows from `first_line` whose scans are in `work`, and add them to `blend`.
+
+    `attributes`, unless empty, gets those of the wanted lines.
+    """
+    for scanned in range(len(work.heights)):
+        line = first_line + scanned
+        if not live[line, fit.half[0]]:
+            continue
+        n = _list_traces(fine, slots, live, line, fit, work)
+        targets = _list_targets(fine, slots, live, line, fit, blend)
+        # An upper bound on the variance, as a few traces can fit well by chance.
+        caution = n / (n - 1) * (1 + 1 / np.sqrt(n - 1)) if n > 1 else 1.0
+        for patch in range(blend.weights.shape[1]):
+            at = fit.start + patch * len(fit.taper) // 2
+            _start_at(fit, work, 0, work.places[scanned, 0, patch])
+            _stack(fine, fit, work, n, at, 0, 1, 0)
+            _refine(fit, work, 0)
+            _stack(fine, fit, work, n, at, 0, 1, _moveout(fit, work, 0) + fit.slack)
+            coherent, whole = _energies(fit, work, 0)
+            if attributes.size and blend.wanted[0] <= line < blend.wanted[1]:
+                _note_attributes(fit, work, coherent, attributes, line - blend.wanted[0], patch)
+            events, left = _add_crossing_events(
+                fine, fit, work, n, at, scanned, patch, whole - coherent, whole
+            )
+            for event in range(events):
+                _finish_event(fit, work, event)
+            # Rounding makes a variance far below the window's energy meaningless.
+            variance = caution * (max(left, 0) + 1e-4 * whole) if n > 1 else whole
+            _share(fine, fit, work, blend, targets, patch, events, variance + _LEAST_VARIANCE)
+
+
+@kernel
+def collect(blend: Blend, taper: Array, slot: int, out: Array) -> None:
+    """Join the patches of a finished column into `out` (ilinterp, lines, samples), and clear its slot."""
+    traces, patches, hop = out.shape[0] * out.shape[1], blend.weights.shape[1], len(taper) // 2
+    out[:] = 0
+    for trace in range(traces):
+        for patch in range(patches):
+            blend.weights[slot * traces + trace, patch] = 0
+            for t in range(0, 2 * hop, LANES):
+                at = ((slot * traces + trace) * patches + patch) * 2 * hop + t
+                to = trace * out.shape[2] + patch * hop + t
+                store(out, to, load(out, to) + load(blend.means, at) * load(taper, t) * hop)
+                store(blend.means, at, splat(0))

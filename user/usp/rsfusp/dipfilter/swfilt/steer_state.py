@@ -1,0 +1,75 @@
+"""The constants and the work space of the steered filter's kernels. Dips are in samples a trace or line."""
+
+from typing import NamedTuple
+
+from rsfusp.dsp.arrays import Floats, Ints
+
+
+class Fit(NamedTuple):
+    """What is the same for every window. Pairs are inline, then crossline."""
+
+    #: Traces and lines on each side of a window's centre.
+    half: tuple[int, int]
+    #: The dips of the scan, the most that one refinement changes a dip, and the bounds on the result.
+    p: Floats
+    q: Floats
+    steps: tuple[float, float]
+    low: tuple[float, float]
+    high: tuple[float, float]
+    #: Mute weights (q, p) from `low` to `high`, with `cells` to a unit of dip.
+    mute: Floats
+    cells: tuple[float, float]
+    #: Weights over a patch that sum to 1; the same with two zeros at each end.
+    taper: Floats
+    inner_taper: Floats
+    #: Where the first patch starts in a row of the data, and where any starts in a frame.
+    start: int
+    margin: int
+    #: Samples that the semblance sums and the interpolators read beyond what they write.
+    slack: int
+    filters: Floats
+    phase_bits: int
+    mt: int
+    sigma: tuple[float, float]
+
+
+class Work(NamedTuple):
+    """One column's scan, and the state of the window being fitted."""
+
+    #: The peaks of the scan, (lines, ranks, patches).
+    heights: Floats
+    places: Floats
+    #: The live traces: positions, offsets in the data, and delays along one or each event.
+    x: Floats
+    y: Floats
+    bases: Ints
+    delays: Ints
+    other_delays: Ints
+    #: The mean of x and of y, and their covariances xx, xy and yy.
+    shape: Floats
+    #: For each event: p and q, its mute weight, frames of its mean and mean square, and its mean by phase.
+    dips: Floats
+    mutes: Floats
+    means: Floats
+    squares: Floats
+    waves: Floats
+    #: Two frames for passing results.
+    moments: Floats
+
+
+class Blend(NamedTuple):
+    """Running weighted means of the windows' estimates, for the output traces of a ring of columns."""
+
+    #: The first and the stop of the wanted lines, ilinterp and clinterp, and whether dead traces are filled.
+    wanted: tuple[int, int]
+    interp: tuple[int, int]
+    fill: bool
+    #: (traces, patches, samples) and (traces, patches).
+    means: Floats
+    weights: Floats
+    #: The places within one window: position, row of `means`, offset of the input trace or -1, and weight.
+    x: Floats
+    y: Floats
+    traces: Ints
+    sources: Ints
+    shares: Floats

@@ -1,0 +1,153 @@
+"""sfswfilt3d: running-window semblance-weighted dip filter."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from rsfusp.cli.arguments import Arguments
+from rsfusp.cli.params import Integer, Number, OutFile, Switch
+from rsfusp.cli.program import MEMSIZE, MPI, THREADS, Program
+from rsfusp.cli.run import Run
+from rsfusp.cli.units import Dim
+from rsfusp.dipfilter.lines import LineFilter
+from rsfusp.dipfilter.swfilt.steered import SteeredFilter
+from rsfusp.dipfilter.swfilt.weighted import WeightedFilter
+from rsfusp.dipfilter.swfilt.window import LANES, Window
+from rsfusp.errors import InputError
+from rsfusp.io.header import Header
+from rsfusp.parallel.memory import require_memory
+from rsfusp.programs.shared.corners import require_order
+from rsfusp.programs.shared.cube import CUBE, CUBE_FILES, Cube, read_cube
+from rsfusp.programs.shared.dips import DIPS, DataCheck, read_mute, resolution_check
+from rsfusp.programs.shared.rolling import filter_stream
+
+MAX_HALF_APERTURE = 50
+MAX_DIPS = 20_000
+MAX_SOLVED_TRACES = 441
+ATTRIBUTES = ("semb", "ildip", "cldip")
+
+PARAMS = (
+    Switch("steer", "stack along the locally most coherent dips: cleaner, faster, and keeps faults sharp"),
+    *(
+        Integer(
+            name, f"{what} on each side of the window's centre", 3, low=0, high=MAX_HALF_APERTURE, usp=True
+        )
+        for name, what in (("ilhap", "traces"), ("clhap", "lines"))
+    ),
+    *DIPS,
+    Number("sigma1", "semblance below which a dip is dropped", 0.05, low=0, high=1, usp=True),
+    Number("sigma2", "semblance above which a dip passes whole", 0.1, low=0, high=1, usp=True),
+    Number("w", "half length of the semblance sums", otherwise="2 samples", dim=Dim.TIME, low=0, usp=True),
+    Number(
+        "prew", "damping of the least-squares reverse", 2000, dim=Dim.PERCENT, low=0.01, high=1e6, usp=True
+    ),
+    Switch("rho", "reverse with one filter for all dips: faster, and a little less even in gain", usp=True),
+    Number(
+        "dipw",
+        f"with steer=y, half length of the patches that have one set of dips; rounded to {LANES} samples",
+        otherwise=f"4 periods of (f3 + f4) / 2, and at least {LANES} samples",
+        dim=Dim.TIME,
+        positive=True,
+    ),
+    Integer("ncross", "with steer=y, the most events that may cross in one window", 3, low=1, high=8),
+    *CUBE,
+    OutFile("semb", "the best semblance at each sample"),
+    OutFile("ildip", "the inline dip of the best semblance"),
+    OutFile("cldip", "the crossline dip of the best semblance"),
+    *CUBE_FILES,
+    # Each block refits the windows of its halo, so blocks of long lines need more room than usual.
+    replace(MEMSIZE, default=768),
+    THREADS,
+    MPI,
+)
+
+
+def _read_half_length(args: Arguments, name: str, cube: Cube, default: float) -> float:
+    """A time in samples."""
+    grid = cube.grid
+    args.refuse_beyond(name, grid.nt * grid.dt, "the length of the record")
+    return args.get(name, default * grid.dt) / grid.dt
+
+
+def _read_window(args: Arguments, cube: Cube) -> Window:
+    grid = cube.grid
+    low, high = args["sigma1"], args["sigma2"]
+    if not args.given("sigma1"):
+        low = min(low, high)
+    if not args.given("sigma2"):
+        high = max(high, min(2 * low, 1))
+    require_order(args, ("sigma1", "sigma2"), (low, high), Dim.NONE)
+    mx = min(args["ilhap"], grid.nx - 1)
+    my = min(args["clhap"], grid.ny - 1)
+    mt = round(_read_half_length(args, "w", cube, 2))
+    window = Window(grid, cube.band, read_mute(args, cube), mx, my, mt, (float(low), float(high)))
+    ranges = zip((window.mute.p_range, window.mute.q_range), window.steps, strict=True)
+    count = math.prod(2 * math.ceil((last - first) / 2 / step) + 1 for (first, last), step in ranges)
+    if count > MAX_DIPS:
+        raise InputError(
+            f"this window and band need {count} dips and the limit is {MAX_DIPS}; "
+            "lower smax= (or narrow pmin..qmax), f4=, ilhap= or clhap="
+        )
+    return window
+
+
+def _read_weighted(args: Arguments, window: Window, attributes: bool) -> WeightedFilter:
+    if not window.mute.weights(window.dips[0], window.dips[1][:, None]).any():
+        raise InputError(
+            "the mute is narrower than the step between dips; widen it, or raise ilhap= and clhap="
+        )
+    traces = (2 * window.mx + 1) * (2 * window.my + 1)
+    if traces > MAX_SOLVED_TRACES and not args["rho"]:
+        raise InputError(
+            f"the window holds {traces} traces and the least-squares reverse takes {MAX_SOLVED_TRACES}; "
+            "lower ilhap= or clhap=, or use rho=y or steer=y"
+        )
+    method = WeightedFilter(window, None if args["rho"] else args["prew"] / 100, attributes)
+    require_memory(method.reverse.table_bytes, "lower ilhap=, clhap= or f4=, or use rho=y or steer=y")
+    return method
+
+
+def read_settings(
+    args: Arguments, header: Header, attributes: bool
+) -> tuple[Cube, LineFilter[Any], DataCheck]:
+    """The filter that `args` describe. With `attributes` it gives those of `ATTRIBUTES` too."""
+    cube = read_cube(args, header, ("ilhap", "clhap"))
+    window = _read_window(args, cube)
+    method: LineFilter[Any]
+    if args["steer"]:
+        hop = _read_half_length(args, "dipw", cube, min(4 * window.period, cube.grid.nt))
+        method = SteeredFilter(window, LANES * max(round(hop / LANES), 1), args["ncross"], attributes)
+    else:
+        method = _read_weighted(args, window, attributes)
+    return cube, method, resolution_check(args, cube, window.mute, (window.mx, window.my))
+
+
+def main(run: Run) -> None:
+    data = run.input()
+    attributes = any(run.given(name) for name in ATTRIBUTES)
+    cube, method, check = read_settings(run, data.header, attributes)
+    filter_stream(run, data, cube, method, check, ATTRIBUTES)
+
+
+PROGRAM = Program(
+    "swfilt3d",
+    "Running-window semblance-weighted dip filter and interpolator for cubes",
+    """
+    Slant stacks a small window around each trace along many dips, and keeps what is coherent. Use it
+    against random noise, to pass or reject a range of dips, or to interpolate. Axis 1 is time or depth,
+    axis 2 runs along a line and axis 3 across lines; a 2D line and further axes work too.
+
+    Set smax= a little above the steepest dip of the signal, and f4= to the top of its band. The default is
+    the USP manual's weighting, in which every dip passes by its semblance. With steer=y each window keeps
+    only its most coherent dips, and each trace trusts the windows that fit best: choose it for random noise,
+    faults and interpolation. A wider window removes more noise and more detail.
+    """,
+    [
+        "sfswfilt3d < cube.rsf smax=0.4ms/m f3=70 f4=80 steer=y noise=removed.rsf > clean.rsf",
+        "sfswfilt3d < cube.rsf smax=0.4ms/m steer=y semb=semb.rsf ildip=p.rsf cldip=q.rsf > /dev/null",
+        "sfswfilt3d < cube.rsf smax=0.5ms/m steer=y clinterp=2 interp=y > finer.rsf",
+        "sfswfilt3d < cube.rsf smax=1ms/m s1=0.4ms/m s2=0.6ms/m ilhap=5 clhap=5 reject=y > gentle.rsf",
+    ],
+    PARAMS,
+    main,
+)
