@@ -96,7 +96,7 @@ def array_header(shape: tuple[int, ...], dt: float | None, dz: float | None, t0:
     return Header(f"{lengths} d1={float(step)!r} o1={float(t0)!r}", "the array")
 
 
-def _read_range(args: Arguments, what: str, count: int) -> range:
+def read_range(args: Arguments, what: str, count: int) -> range:
     first, last = args[f"start{what}"], args.get(f"end{what}", count)
     for name, number in ((f"start{what}", first), (f"end{what}", last)):
         if number > count:
@@ -137,5 +137,5 @@ def read_cube(args: Arguments, header: Header, widths: tuple[str, str], restores
         time.n, axes[1].n, axes[2].n, time.d, dx, dy, args["ilinterp"], args["clinterp"], args["interp"]
     )
     band, window = read_band(args, time), read_time_window(args, time)
-    traces, lines = _read_range(args, "trace", grid.nx), _read_range(args, "line", grid.ny)
+    traces, lines = read_range(args, "trace", grid.nx), read_range(args, "line", grid.ny)
     return Cube(header, axes, grid, (along, across), band, window, traces, lines, args["reject"])

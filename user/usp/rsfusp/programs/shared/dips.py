@@ -48,7 +48,7 @@ DIP_TAPERS = (
 DIPS = (*DIP_RANGE, *DIP_TAPERS, *COMPASS)
 
 
-def _any_given(args: Arguments, stem: str) -> bool:
+def any_corner(args: Arguments, stem: str) -> bool:
     return any(args.given(f"{stem}{number}") for number in (1, 2, 3, 4))
 
 
@@ -101,16 +101,15 @@ def _read_sector(args: Arguments) -> Corners:
     return sector
 
 
-def read_tapers(args: Arguments, cube: Cube, model: DipMute) -> DipMute:
-    """The dips of `model` under the tapers that `args` give."""
-    _refuse_unmeant_dips(args, cube)
-    tapers: dict[str, Corners] = {}
+def _read_tapers(args: Arguments, cube: Cube, model: DipMute) -> DipMute:
+    """`model` with the tapers that `args` give in place of its own."""
+    tapers = {"p": model.p, "q": model.q, "s": model.s}
     for stem, dips, spanned in zip("pq", (model.p_range, model.q_range), cube.spans, strict=True):
-        if _any_given(args, stem) and spanned:
+        if any_corner(args, stem) and spanned:
             tapers[stem] = read_corners(args, stem, Dim.SLOWNESS, *dips)
-        elif _any_given(args, stem):
+        elif any_corner(args, stem):
             args.warn(f"{stem}1 to {stem}4 have no effect, as the window has no width in their direction")
-    if _any_given(args, "s"):
+    if any_corner(args, "s"):
         steepest = min(model.smax, math.hypot(*model.steepest))
         if (start := args.get("s1", 0)) >= steepest > 0:
             shown = args.units.show(steepest, Dim.SLOWNESS)
@@ -122,13 +121,11 @@ def read_tapers(args: Arguments, cube: Cube, model: DipMute) -> DipMute:
                 "s1 to s4 are true dips, which have no sign; use p1 to p4 or a1 to a4 for one side"
             )
         tapers["s"] = read_corners(args, "s", Dim.SLOWNESS, 0.0, steepest)
-    sector, compass = None, model.compass
-    if _any_given(args, "a"):
+    sector, compass = model.azimuth, model.compass
+    if any_corner(args, "a"):
         sector = _read_sector(args)
         compass = read_compass(args, cube.header, (cube.grid.dx, cube.grid.dy), cube.spans)
-    mute = replace(
-        model, p=tapers.get("p"), q=tapers.get("q"), s=tapers.get("s"), azimuth=sector, compass=compass
-    )
+    mute = replace(model, p=tapers["p"], q=tapers["q"], s=tapers["s"], azimuth=sector, compass=compass)
     p, q = (np.linspace(*dips, 201 if dips[0] < dips[1] else 1) for dips in (mute.p_range, mute.q_range))
     if any(cube.spans) and not mute.weights(p, q[:, None]).any():
         raise InputError("the mute selects none of the modelled dips; widen its corners, or the dip range")
@@ -151,7 +148,18 @@ def read_mute(args: Arguments, cube: Cube) -> DipMute:
         raise InputError(
             f"the window runs only {way} the lines, so it needs {dip}min= and {dip}max=, or smax="
         )
-    return read_tapers(args, cube, DipMute(p_range, q_range, smax))
+    return _read_tapers(args, cube, DipMute(p_range, q_range, smax))
+
+
+def read_narrower_mute(args: Arguments, cube: Cube, mute: DipMute) -> DipMute:
+    """Read `DIPS` for dips that `mute` has already selected. What is not given stays as it is."""
+    _refuse_unmeant_dips(args, cube)
+    p_range, q_range = (
+        (max(args.get(f"{dip}min", low), low), min(args.get(f"{dip}max", high), high))
+        for dip, (low, high) in (("p", mute.p_range), ("q", mute.q_range))
+    )
+    smax = min(args["smax"] or math.inf, mute.smax)
+    return _read_tapers(args, cube, replace(mute, p_range=p_range, q_range=q_range, smax=smax))
 
 
 def _mean_frequency(traces: Floats, dt: float, band: Corners) -> float:

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -26,6 +26,13 @@ ReadTraces = Callable[[int, int], tuple[Floats, Bools]]
 _CHECKED_TRACES = 64
 
 
+Made = TypeVar("Made", covariant=True)
+
+
+class Preparer(Protocol[Made]):
+    def prepare(self, samples: Floats, live: Bools) -> Made: ...
+
+
 class _Line(Generic[Prepared]):
     """An input line, prepared by the first worker that needs it."""
 
@@ -36,7 +43,7 @@ class _Line(Generic[Prepared]):
         self._lock = threading.Lock()
         self._prepared: list[Prepared] = []
 
-    def prepared(self, method: LineFilter[Prepared]) -> Prepared:
+    def prepared(self, method: Preparer[Prepared]) -> Prepared:
         with self._lock:
             if not self._prepared:
                 self._prepared.append(method.prepare(self.samples, self.live))
@@ -51,7 +58,7 @@ class Block(Generic[Prepared]):
     wanted: range
     kept: tuple[slice, slice]
 
-    def slab(self, method: LineFilter[Prepared]) -> Slab[Prepared]:
+    def slab(self, method: Preparer[Prepared]) -> Slab[Prepared]:
         # Newest first: the worker before this one is still preparing the lines that both need.
         prepared = [line.prepared(method) for line in reversed(self.lines)]
         return Slab(prepared[::-1], np.stack([line.live for line in self.lines]), self.wanted)

@@ -1,0 +1,152 @@
+"""The running-window (tau, p, q) filter in one pass: a small stencil over the window for each frequency."""
+
+import threading
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from rsfusp.dipfilter.holes import HoleSolver, window_patterns
+from rsfusp.dipfilter.lines import Modelled, Slab
+from rsfusp.dipfilter.planewaves import Design, PlaneWaves, Table
+from rsfusp.dipfilter.stencils import Extent, cut_stencils, extent, extents
+from rsfusp.dipfilter.tiles import Tiles
+from rsfusp.dsp.arrays import Bools, Complexes, Floats
+
+Value = TypeVar("Value")
+
+
+class Once:
+    """Tables that are made when first needed, by one thread while the others wait."""
+
+    def __init__(self) -> None:
+        self._locks: dict[Hashable, threading.Lock] = {}
+        self._values: dict[Hashable, Any] = {}
+
+    def __call__(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        with self._locks.setdefault(key, threading.Lock()):
+            if key not in self._values:
+                self._values[key] = make()
+        return self._values[key]
+
+
+class Spectra(NamedTuple):
+    """One line as (traces, frequencies), and cut into tiles."""
+
+    traces: Complexes
+    tiles: Complexes
+
+
+def rho_gains(patterns: Bools, coupling: Floats, prew: float) -> Floats:
+    """(windows, frequencies): the rho filter that gives the modelled dips a mean gain of 1 on live traces."""
+    return 1 / (patterns.reshape(len(patterns), -1).astype(np.float32) @ coupling + np.float32(prew))
+
+
+class RadonFilter:
+    """A `LineFilter`. With `restores`, it also estimates the unmuted data at dead traces."""
+
+    block_lines = 4
+
+    def __init__(self, design: Design, restores: bool = False) -> None:
+        self.design, self.waves, self.reach = design, PlaneWaves(design), design.half
+        self._restores = restores
+        self._places = design.grid.ilinterp * design.grid.clinterp + restores
+        self._once = Once()
+
+    @property
+    def line_bytes(self) -> float:
+        return 8.0 * self.design.grid.nx * len(self.waves.transform) * (2.5 + 2 * self._places)
+
+    @property
+    def table_bytes(self) -> float:
+        """Roughly the memory of the stencils and inverses, which a cube of any size needs."""
+        design = self.design
+        values = design.size * self._places * 20 + (0 if design.rho else design.size**2 * (1 + self._places))
+        return 4.0 * len(self.waves.transform) * values
+
+    def _lags(self) -> Table:
+        return self._once("lags", self.waves.lags)
+
+    def _targets(self) -> Table:
+        weights = [self.waves.weights] + [self.waves.modelled] * self._restores
+        return self._once("targets", lambda: np.concatenate([self.waves.targets(w) for w in weights], 1))
+
+    def _stencils(self, traces: int) -> dict[tuple[Extent, Extent], Table]:
+        (mx, my), ny = self.reach, self.design.grid.ny
+        return self._once(
+            "stencils",
+            lambda: cut_stencils(self._lags(), self._targets(), extents(ny, my), extents(traces, mx)),
+        )
+
+    def prepare(self, samples: Floats, live: Bools) -> Spectra:
+        spectra = np.ascontiguousarray(self.waves.transform.forward(samples))
+        return Spectra(spectra, Tiles(len(samples), self.reach[0]).cut(spectra))
+
+    def _without_holes(self, slab: Slab[Spectra], line: int, result: Complexes) -> None:
+        """Filter one line into `result` (places, traces, frequencies) as if every trace were live."""
+        (mx, my), traces = self.reach, slab.live.shape[1]
+        down, stencils, tiles = extent(line, len(slab.lines), my), self._stencils(traces), Tiles(traces, mx)
+        window = slab.lines[line - down[0] : line + down[1] + 1]
+        if traces > 2 * mx:
+            whole = stencils[down, (mx, mx)]
+            is_common = down == (my, my)
+            responses = (
+                self._once("response", lambda: tiles.response(whole)) if is_common else tiles.response(whole)
+            )
+            for place, response in zip(result, responses, strict=True):
+                place[:] = tiles.apply([one.tiles for one in window], response)
+        for ends in (range(min(mx, traces)), range(max(traces - mx, mx), traces)):
+            first = max(ends.start - mx, 0)
+            near = np.stack([one.traces[first : ends.stop + mx] for one in window])
+            for trace in ends:
+                left, right = extent(trace, traces, mx)
+                part = near[:, trace - left - first : trace + right + 1 - first]
+                result[:, trace] = np.sum(stencils[down, (left, right)] * part, (1, 2))
+
+    def _least_squares(self, slab: Slab[Spectra], result: Complexes) -> None:
+        grid, wanted = self.design.grid, slice(slab.wanted.start, slab.wanted.stop)
+        intact = np.ones_like(slab.live[wanted])
+        if not slab.live.all():
+            intact &= window_patterns(slab.live, self.reach, outside=True)[wanted].all((2, 3))
+        for row in np.flatnonzero(intact.any(1)):
+            self._without_holes(slab, slab.wanted[row], result[row])
+        if intact.all():
+            return
+        if grid.fill or self._places > 1:
+            needed = window_patterns(slab.live, self.reach)[wanted].any((2, 3))
+        else:
+            needed = slab.live[wanted]
+        rows, traces = np.nonzero(needed & ~intact)
+        if len(rows):
+            solver = self._once("holes", lambda: HoleSolver(self.waves, self._lags(), self._targets()))
+            spectra = [line.traces for line in slab.lines]
+            result[rows, :, traces] = solver.apply(spectra, slab.live, rows + wanted.start, traces)
+
+    def _rho(self, slab: Slab[Spectra], result: Complexes) -> None:
+        (mx, my), patterns = self.reach, window_patterns(slab.live, self.reach)
+        tiles, coupling = Tiles(slab.live.shape[1], mx), self._once("coupling", self.waves.coupling)
+        responses = self._once("response", lambda: tiles.response(np.moveaxis(self._targets().conj(), 0, -1)))
+        for line, places in zip(slab.wanted, result, strict=True):
+            top, bottom = extent(line, len(slab.lines), my)
+            window = [one.tiles for one in slab.lines[line - top : line + bottom + 1]]
+            gains = rho_gains(patterns[line], coupling, self.design.prew)
+            for place, response in zip(places, responses, strict=True):
+                place[:] = gains * tiles.apply(window, response[my - top : my + bottom + 1])
+
+    def apply(self, slab: Slab[Spectra]) -> Modelled:
+        grid, transform = self.design.grid, self.waves.transform
+        lines, traces = len(slab.wanted), slab.live.shape[1]
+        spectra = np.zeros((lines, self._places, traces, transform.nfft // 2 + 1), np.complex64)
+        (self._rho if self.design.rho else self._least_squares)(slab, spectra[..., transform.bins])
+        model: Table = np.empty((lines, grid.clinterp, traces, grid.ilinterp, transform.nfft), np.float32)
+        shifted = spectra[:, : grid.clinterp * grid.ilinterp].reshape(
+            lines, grid.clinterp, grid.ilinterp, traces, -1
+        )
+        np.fft.irfft(shifted.swapaxes(2, 3), transform.nfft, norm="ortho", out=model)
+        restored = None
+        if self._restores:
+            dead = spectra[:, -1][~slab.live[slab.wanted.start : slab.wanted.stop]]
+            restored = np.fft.irfft(dead, transform.nfft, norm="ortho")[:, : grid.nt]
+        return Modelled(
+            model.reshape(lines * grid.clinterp, -1, transform.nfft)[..., : grid.nt], (), restored
+        )

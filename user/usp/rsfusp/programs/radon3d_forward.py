@@ -1,0 +1,88 @@
+"""sfradon3d mode=forward: a (tau, dip) panel for each trace."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from rsfusp.cli.run import Run
+from rsfusp.cli.units import Dim
+from rsfusp.dipfilter.lines import Slab
+from rsfusp.dipfilter.taupq import ForwardTransform
+from rsfusp.dsp.arrays import Complexes, Floats, Ints, apply_top_mutes
+from rsfusp.errors import InputError
+from rsfusp.io.header import Axis, Header
+from rsfusp.io.reader import Input
+from rsfusp.io.writer import Output
+from rsfusp.parallel.memory import MB, require_memory
+from rsfusp.parallel.threads import ordered_map, spans
+from rsfusp.programs.radon3d_design import describe, read_design
+from rsfusp.programs.radon3d_record import DIP_LABEL, Record
+from rsfusp.programs.shared.cube import Cube
+from rsfusp.programs.shared.rolling import begin_lines, drain, roll
+from rsfusp.programs.shared.traces import Traces, open_table
+
+#: A slab, the place between its wanted line and the next, its traces, and where their outputs start in time.
+Piece = tuple[Slab[Complexes], int, range, Ints]
+
+_BEST_PIECE_BYTES = 32 * MB
+
+
+def _declare_panels(run: Run, cube: Cube, transform: ForwardTransform) -> Output:
+    design, grid, (time, *places) = transform.design, cube.grid, cube.output_axes()
+    spacing = cube.spans[0] * grid.dx / grid.ilinterp, cube.spans[1] * grid.dy / grid.clinterp
+    flags = run.units.depth, cube.reject, grid.fill
+    record = Record(design.mute, design.dip_steps, spacing, cube.band, cube.window, time.label, *flags)
+    keys = record.keys() | cube.output_keys() | {"distance_unit": run.units.distance}
+    tau = time if run.units.depth else replace(time, label="Tau")
+    output = run.output([tau, Axis(len(transform.p), 1, 1, DIP_LABEL), *places], keys)
+    run.report(f"{describe(design)}; writing {len(transform.p)} of them, {4 * output.size / MB:.0f} MB")
+    return output
+
+
+def forward(run: Run, data: Input) -> None:
+    cube, design, check = read_design(run, data.header, restores=False)
+    grid, transform = cube.grid, ForwardTransform(design)
+    if not len(transform.p):
+        raise InputError("the mute selects none of the modelled dips; widen its corners")
+    panel_bytes = transform.panel_bytes * grid.ilinterp
+    fixed_bytes = 4.0 * design.nfft * (design.size**2 * (not design.rho) + 2 * design.shape[0] * grid.nx)
+    require_memory(
+        fixed_bytes + (run.threads + 1) * panel_bytes, "lower ilhw=, clhw=, smax=, f4= or threads="
+    )
+    size = max(1, int(min(_BEST_PIECE_BYTES, run.memory / 2 / (run.threads + 1)) / panel_bytes))
+    traces = Traces(run, data, open_table(run, data))
+    output = _declare_panels(run, cube, transform)
+    table = None
+    if run.given("dips"):
+        axes = [Axis(2, label="p, q"), output.axes[1]]
+        table = run.output(axes, {"unit": run.units.name(Dim.SLOWNESS)}, key="dips", history=Header())
+    share = begin_lines(run, cube, [(output, grid.clinterp)])
+    if table and run.team.leads:
+        table.write(np.stack([transform.p, transform.q], 1))
+    taper = cube.window.weights(cube.axes[0].values).astype(np.float32)
+    first = min(cube.traces.start, design.half[0])
+
+    def pieces() -> Iterator[tuple[int, Piece]]:
+        for block in roll(cube, design.half, share, 1, traces.read, check):
+            slab, starts = block.slab(transform), block.starts(cube, design.half)
+            for subline, (at, count) in product(range(len(starts)), spans(range(len(cube.traces)), size)):
+                piece_starts = starts[subline, at * grid.ilinterp : (at + count) * grid.ilinterp]
+                yield (
+                    int(not subline and not at),
+                    (slab, subline, range(first + at, first + at + count), piece_starts),
+                )
+
+    def work(piece: Piece) -> Floats:
+        slab, subline, wanted, starts = piece
+        if starts.min() == grid.nt:
+            return np.zeros((len(starts), len(transform.p), grid.nt), np.float32)
+        panels = transform.panels(slab, slab.wanted.start, subline, wanted)[: len(starts)] * taper
+        apply_top_mutes(panels, starts[:, None])
+        return panels
+
+    results = ordered_map(lambda counted: (counted[0], work(counted[1])), pieces(), run.threads)
+    for panels in run.progress(results, len(share), "lines"):
+        output.write(panels)
+    drain(data, cube, design.half)

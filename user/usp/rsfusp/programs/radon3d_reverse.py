@@ -1,0 +1,173 @@
+"""sfradon3d mode=reverse: from (tau, dip) panels back to traces."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from rsfusp.cli.run import Run
+from rsfusp.cli.units import Units
+from rsfusp.dipfilter.lines import Grid
+from rsfusp.dipfilter.taupq import ReverseTransform, panel_dips
+from rsfusp.dsp.arrays import Floats, apply_top_mutes, mute_ends, peaks
+from rsfusp.dsp.fourier import fast_length
+from rsfusp.errors import InputError
+from rsfusp.io.header import Axis
+from rsfusp.io.reader import Input
+from rsfusp.parallel.memory import MB, require_memory
+from rsfusp.parallel.threads import ordered_map, spans
+from rsfusp.programs.radon3d_record import UNDONE, Record
+from rsfusp.programs.shared.corners import read_band, read_time_window
+from rsfusp.programs.shared.cube import Cube, read_range
+from rsfusp.programs.shared.dips import any_corner, read_narrower_mute
+from rsfusp.programs.shared.rolling import begin_lines
+from rsfusp.programs.shared.traces import Traces, open_table, refuse_non_finite
+
+_BEST_PIECE_BYTES = 8 * MB
+
+
+def _further(wanted: Floats, applied: Floats) -> Floats:
+    """The factor that takes a taper from `applied` down to `wanted`, so that none is applied twice."""
+    return np.where(wanted < applied - 1e-9, wanted / np.maximum(applied, 1e-9), 1).astype(np.float32)
+
+
+def _read_cube(run: Run, data: Input, record: Record) -> Cube:
+    """The cube that the panels stand for."""
+    header = data.header
+    run.units = Units.of(header).as_depth() if record.depth else Units.of(header)
+    time = replace(header.time_axis(), label=record.label)
+    axes = [time, *header.axes(at_least=4)[2:]]
+    reject, factors = (
+        run["reject"] if run.given("reject") else record.reject,
+        (run["ilinterp"], run["clinterp"]),
+    )
+    for name, factor, spacing in zip(("ilinterp", "clinterp"), factors, record.spacing, strict=True):
+        if factor > 1 and (reject or not spacing):
+            why = "reject=y" if reject else "panels whose window had no width in that direction"
+            raise InputError(f"{run.spelling(name)} cannot be used with {why}; leave it out")
+    if run["interp"] and not record.filled:
+        raise InputError("dead traces have empty panels; give interp=y to mode=forward")
+    dx, dy = record.spacing
+    grid = Grid(time.n, axes[1].n, axes[2].n, time.d, dx or 1.0, dy or 1.0, *factors, fill=record.filled)
+    band = read_band(run, time) if any_corner(run, "f") else record.band
+    window = read_time_window(run, time) if any_corner(run, "t") else record.window
+    ranges = read_range(run, "trace", grid.nx), read_range(run, "line", grid.ny)
+    return Cube(header, axes, grid, (bool(dx), bool(dy)), band, window, *ranges, reject)
+
+
+def _read_transform(run: Run, data: Input, record: Record, cube: Cube) -> ReverseTransform:
+    grid, (p, q, _) = cube.grid, panel_dips(record.mute, record.steps)
+    if (found := data.header.axis(2).n) != len(p):
+        raise InputError(
+            f"{data.name} has n2={found} but mode=forward wrote {len(p)} dips; "
+            "keep that axis whole and in place, and mute dips with s1..s4 or p1..q4"
+        )
+    mute = read_narrower_mute(run, cube, record.mute)
+    weights = _further(mute.weights(p, q), record.mute.weights(p, q))
+    if not weights.any():
+        raise InputError("the mute selects none of the dips that mode=forward wrote; widen one of the two")
+    require_memory(24.0 * grid.ilinterp * grid.clinterp * len(p) * grid.nt, "lower ilinterp= or clinterp=")
+    y, x = np.divmod(np.arange(grid.ilinterp * grid.clinterp)[:, None], grid.ilinterp)
+    delays = (p * x * grid.dx / grid.ilinterp + q * y * grid.dy / grid.clinterp) / grid.dt
+    return ReverseTransform(grid.nt, weights, delays)
+
+
+class _Reference:
+    """The original cube, of which the panels may cover only a part."""
+
+    def __init__(self, run: Run, file: Input, cube: Cube) -> None:
+        self.traces, self.cube = Traces(run, file, open_table(run, file)), cube
+        self.axes = file.header.axes(at_least=3)
+        starts = [
+            self._start(mine, theirs) for mine, theirs in zip(cube.axes[1:3], self.axes[1:], strict=False)
+        ]
+        cubes = file.traces // (self.axes[1].n * self.axes[2].n)
+        if min(starts) < 0 or file.n1 != cube.grid.nt or cubes != cube.count:
+            raise InputError(f"{file.name} is not on the grid of the panels; give the input of mode=forward")
+        self.first_trace, self.first_line = starts
+
+    @staticmethod
+    def _start(part: Axis, whole: Axis) -> int:
+        """Where `part` starts on `whole`, or -1. Madagascar's programs round both to six digits."""
+        if part.n == 1 == whole.n:
+            return 0
+        if not whole.d or abs(part.d / whole.d - 1) > 1e-4:
+            return -1
+        start = 0 if part.n == whole.n else round((part.o - whole.o) / whole.d)
+        return start if start + part.n <= whole.n else -1
+
+    def line(self, number: int, line: int) -> Floats:
+        """The wanted traces of a line of cube `number`, with the dead ones zeroed."""
+        row = (number * self.axes[2].n + self.first_line + line) * self.axes[1].n
+        samples, live = self.traces.read(
+            row + self.first_trace + self.cube.traces.start, len(self.cube.traces)
+        )
+        samples[~live] = 0
+        return samples
+
+
+def _taper_further(traces: Floats, cube: Cube, record: Record) -> Floats:
+    grid, times, nfft = cube.grid, cube.axes[0].values, fast_length(2 * cube.grid.nt)
+    frequencies = np.fft.rfftfreq(nfft, grid.dt)
+    if (band := _further(cube.band.weights(frequencies), record.band.weights(frequencies))).min() < 1:
+        spectra = np.fft.rfft(traces, nfft, norm="ortho") * band
+        traces = np.fft.irfft(spectra, nfft, norm="ortho")[..., : grid.nt]
+    return traces * _further(cube.window.weights(times), record.window.weights(times))
+
+
+def _finish(summed: Floats, original: Floats | None, cube: Cube, record: Record) -> list[Floats]:
+    """One line's (traces, places, nt) as its output lines and, given the `original`, its noise."""
+    grid, traces, starts = cube.grid, _taper_further(summed, cube, record), mute_ends(summed[:, 0])
+    if original is not None:
+        live = peaks(original) > 0
+        if cube.reject:
+            traces = original[:, None] - traces
+        starts = np.where(live, mute_ends(original), starts if grid.fill and not cube.reject else grid.nt)
+    apply_top_mutes(traces, starts[:, None])
+    lines = traces.reshape(len(traces), grid.clinterp, grid.ilinterp, grid.nt).swapaxes(0, 1)
+    lines = lines.reshape(grid.clinterp, -1, grid.nt)[:, : (len(traces) - 1) * grid.ilinterp + 1]
+    return [lines] if original is None else [lines, (original - traces[:, 0]) * live[:, None]]
+
+
+def reverse(run: Run, data: Input) -> None:
+    record = Record.of(data.header)
+    cube = _read_cube(run, data, record)
+    grid, transform = cube.grid, _read_transform(run, data, record, cube)
+    file = run.auxiliary("ref")
+    if not file and (cube.reject or run.given("noise")):
+        why = "reject=y" if cube.reject else "noise="
+        raise InputError(f"{why} subtracts from the original cube; name it with ref=")
+    reference = _Reference(run, file, cube) if file else None
+    outputs = [(run.output(cube.output_axes(), cube.output_keys() | UNDONE), grid.clinterp)]
+    if run.given("noise"):
+        outputs.append(
+            (run.output(cube.output_axes(False), cube.output_keys(False) | UNDONE, key="noise"), 1)
+        )
+    dips = data.header.axis(2).n
+    size = max(1, int(min(_BEST_PIECE_BYTES, run.memory / 8 / (run.threads + 1)) / (4 * dips * grid.nt)))
+    share = begin_lines(run, cube, outputs)
+
+    def read() -> Iterator[tuple[int, Floats]]:
+        for item in share:
+            number, line = divmod(item, len(cube.lines))
+            for at, count in spans(cube.traces, size):
+                first = ((number * grid.ny + cube.lines[line]) * grid.nx + at) * dips
+                yield first, data.read(first, count * dips)
+
+    def work(piece: tuple[int, Floats]) -> Floats:
+        refuse_non_finite(piece[1], piece[0], data)
+        return transform.traces(piece[1].reshape(-1, dips, grid.nt))
+
+    pieces = ordered_map(work, read(), run.threads)
+    summed = ((1, np.concatenate([next(pieces) for _ in spans(cube.traces, size)])) for _ in share)
+    for traces, item in zip(run.progress(summed, len(share), "lines"), share, strict=True):
+        number, line = divmod(item, len(cube.lines))
+        original = reference.line(number, cube.lines[line]) if reference else None
+        results = _finish(traces, original, cube, record)
+        if line == len(cube.lines) - 1:
+            results[0] = results[0][:1]
+        for (output, _), result in zip(outputs, results, strict=False):
+            output.write(result)
+    if (cube.lines.stop, cube.traces.stop) != (grid.ny, grid.nx):
+        # The program before this one must see no broken pipe.
+        data.read(data.traces - 1, 1)
