@@ -61,10 +61,8 @@ def _inches(panel: Panel) -> tuple[float, float]:
 
 def _needs_bar(panel: Panel, following: Panel | None) -> bool:
     """Neighbours on one scale share the bar of the last of them."""
-    if not panel.bar or panel.style in ("graph", "wiggle"):
-        return False
-    if following is None or not following.bar or following.style in ("graph", "wiggle"):
-        return True
+    if not panel.bar or following is None or not following.bar:
+        return panel.bar
     return any(getattr(panel, name) != getattr(following, name) for name in ("scale", "color", "value_label"))
 
 

@@ -23,6 +23,11 @@ class Scale:
     def signed(self) -> bool:
         return self.low == -self.high
 
+    @property
+    def symmetric(self) -> "Scale":
+        size = max(abs(self.low), abs(self.high))
+        return Scale(-size, size)
+
 
 @dataclass(frozen=True)
 class Panel:
@@ -39,8 +44,10 @@ class Panel:
     color: str = "grey"
     bar: bool = False
     value_label: str = ""
-    #: The name of each line of a graph.
+    #: The name of each line of a graph, or one for them all.
     legend: Sequence[str] = ()
+    #: Further graphs to draw in the same frame.
+    overlays: Sequence["Panel"] = ()
     #: Where the traces lie, if not on the regular second axis.
     positions: Samples | None = None
 
@@ -56,7 +63,7 @@ def axis_label(axis: Axis) -> str:
 def coordinate_label(axis: Axis, index: int) -> str:
     """Such as "Time 1.2 s"."""
     value = round(axis.o + axis.d * index, 12)
-    return readable(f"{axis.label} {value:.8g} {axis.unit}").strip()
+    return readable(f"{axis.label.removesuffix(' number')} {value:.8g} {axis.unit}").strip()
 
 
 def common_scale(arrays: Sequence[Samples], percentile: float, clip: float | None = None) -> Scale:
@@ -69,9 +76,12 @@ def common_scale(arrays: Sequence[Samples], percentile: float, clip: float | Non
         return Scale(-(clip or 1), clip or 1)
     least, most = min(float(v.min()) for v in live), max(float(v.max()) for v in live)
     size = clip or max(float(np.percentile(abs(v), percentile)) for v in live)
-    if least > 0:
-        return Scale(0, size)
-    return Scale(-size, 0) if most < 0 else Scale(-size, size)
+    if least < 0 < most:
+        return Scale(-size, size)
+    # Values that stay far from zero, such as velocities, would otherwise get a sliver of the colours.
+    floor = min(float(np.nanmin(abs(array), initial=size)) for array in arrays)
+    floor = floor if size / 3 < floor < size and clip is None else 0
+    return Scale(floor, size) if least > 0 else Scale(-size, -floor)
 
 
 def full_scale(arrays: Sequence[Samples]) -> Scale:

@@ -17,6 +17,7 @@ _NOT_FINITE = "magenta"
 _SWING = 1.25
 # A map longer than this many times its width is stretched to fill its panel.
 _MOST_ELONGATED = 4
+_SHARP_COLUMNS = 400
 
 
 def color_map(panel: Panel) -> Colormap:
@@ -59,8 +60,15 @@ def _image(axes: Axes, panel: Panel, rows: Samples, extent: tuple[float, ...]) -
 
 
 def _grey(axes: Axes, panel: Panel) -> None:
-    _image(axes, panel, panel.samples.T, _edges(panel.second) + _edges(panel.first)[::-1])
+    # Smoothing across a few wide traces would hide a dead one.
+    columns = np.repeat(panel.samples.T, max(1, _SHARP_COLUMNS // panel.second.n), axis=1)
+    _image(axes, panel, columns, _edges(panel.second) + _edges(panel.first)[::-1])
     _name_axes(axes, panel.second, panel.first)
+    if panel.positions is not None:
+        # An image has even columns, so uneven offsets label some of its traces.
+        marked = np.unique(np.linspace(0, panel.second.n - 1, 9)[1::2].round().astype(int))
+        labels = [f"{x:.5g}".replace("-", "\N{MINUS SIGN}") for x in panel.positions[marked]]
+        axes.set_xticks(panel.second.values[marked], labels)
 
 
 def _map(axes: Axes, panel: Panel) -> None:
@@ -85,7 +93,7 @@ def _wiggle(axes: Axes, panel: Panel) -> None:
     spacing = float(np.median(gaps)) if gaps.size else abs(panel.second.d)
     direction = -1 if panel.positions is None and panel.second.d < 0 else 1
     reach = direction * _SWING * spacing
-    clip = max(abs(panel.scale.low), abs(panel.scale.high))
+    clip = panel.scale.symmetric.high
     times = panel.first.values
     lines, lobes = [], []
     for position, swings in zip(positions, np.clip(np.nan_to_num(panel.samples) / clip, -1, 1), strict=True):
@@ -100,12 +108,21 @@ def _wiggle(axes: Axes, panel: Panel) -> None:
 
 
 def _graph(axes: Axes, panel: Panel) -> None:
-    marker = "o" if panel.first.n == 1 else ""
-    lines = axes.plot(
-        panel.first.values, panel.samples.T, linewidth=1 if panel.legend else 0.7, marker=marker
-    )
-    if panel.legend:
-        axes.legend(lines, panel.legend, frameon=False, fontsize="small")
+    handles = []
+    names: list[str] = []
+    for graph in (panel, *panel.overlays):
+        named_singly = len(graph.legend) == len(graph.samples)
+        lines = axes.plot(
+            graph.first.values,
+            graph.samples.T,
+            color=None if named_singly else f"C{len(names)}",
+            linewidth=1 if len(graph.samples) == 1 or named_singly else 0.4,
+            marker="o" if graph.first.n == 1 else "",
+        )
+        handles += lines[: len(graph.legend)]
+        names += graph.legend
+    if any(names):
+        axes.legend(handles, names, frameon=False, fontsize="small")
     axes.set(xlabel=axis_label(panel.first), ylabel=panel.value_label or "Amplitude")
     axes.set_ylim(panel.scale.low, panel.scale.high)
     axes.margins(x=0)
@@ -118,6 +135,9 @@ def _points(axes: Axes, panel: Panel) -> None:
     norm = Normalize(panel.scale.low, panel.scale.high)
     axes.scatter(x, y, size, values, cmap=color_map(panel), norm=norm, linewidths=0, rasterized=len(x) > 5000)
     _name_axes(axes, panel.first, panel.second)
+    for ticks, coordinates in ((axes.xaxis, x), (axes.yaxis, y)):
+        if not np.ptp(coordinates):
+            ticks.set_ticks(coordinates[:1])
     _true_shape(axes, panel.first, panel.second)
 
 

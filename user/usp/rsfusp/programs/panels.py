@@ -1,32 +1,26 @@
 """sfpanels: a figure of several files side by side."""
 
 import os
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from rsfusp.cli.params import Choice, InFile, Integer, Number, Switch, Text
+from rsfusp.cli.params import Choice, Integer, Number, Switch, Text
 from rsfusp.cli.program import Program
 from rsfusp.cli.run import Run
 from rsfusp.errors import InputError
 from rsfusp.io.header import Axis, readable
-from rsfusp.io.planes import read_box
-from rsfusp.io.reader import Input
 from rsfusp.io.staging import write_fully, writing
 from rsfusp.parallel.memory import require_memory
-from rsfusp.plot.panel import STYLES, Panel, axis_label, coordinate_label
+from rsfusp.plot.panel import Panel, Samples, Scale
 from rsfusp.programs.shared.appearance import APPEARANCE, dress, for_each_file
-from rsfusp.programs.shared.slices import SELECTION, Cut, read_cuts
-from rsfusp.programs.shared.traces import PerTrace
+from rsfusp.programs.shared.panel_files import CONTENT, read_panels
+from rsfusp.programs.shared.slices import SELECTION
 
 FORMATS = ("png", "pdf", "svg")
 _MOST_PANELS = 64
-_MOST_TRACES = {"grey": 4000, "map": 4000, "wiggle": 200, "graph": 200}
-_MOST_IN_LEGEND = 10
-_MAP_LABEL = re.compile(r"\b(x|east\w*|in-?line|cross-?line|xline|iline)\b", re.IGNORECASE)
 
 PARAMS = (
     Text("fig", "the figure to write: .png, .pdf or .svg", otherwise="stdout"),
@@ -34,14 +28,9 @@ PARAMS = (
     Text("titles", "a title for each file and then each difference, between colons", otherwise="file names"),
     Text("title", "a title over the whole figure"),
     Switch("diff", "add the first file minus each of the others"),
-    Text(
-        "style",
-        f"{', '.join(STYLES)}; for each file between colons",
-        otherwise="graph for one trace, map for a time slice or a grid in x and y, else grey",
-    ),
+    *CONTENT,
     Switch("overlay", "draw all graphs in one panel, with the titles as its legend"),
-    InFile("offset", "where wiggles stand: one gather's offsets, or one a trace", otherwise="axis 2"),
-    Number("tpow", "multiply sections by this power of time", 0, low=-8, high=8),
+    Switch("balance", "scale each trace by the strength of the first file's, in all files of its size"),
     *APPEARANCE,
     *SELECTION,
     Integer("cols", "panels in a row", otherwise="a column for each file, up to 5", low=1, high=_MOST_PANELS),
@@ -68,74 +57,22 @@ def _read_format(run: Run, target: str | None) -> str:
     return run.get("format", suffix or "png")
 
 
-def _style(run: Run, asked: str | None, file: Input, cut: Cut) -> str:
-    first, second = cut.axis(file, 0), cut.axis(file, 1)
-    if asked not in (None, "gray", *STYLES):
-        raise InputError(f"{run.spelling('style')} is not understood; give one of {', '.join(STYLES)}")
-    asked = asked or (file.header["style"] if file.header.get("style") in STYLES else None)
-    if asked == "points":
-        if file.n1 < 3:
-            raise InputError(f"{file.name} has n1={file.n1}; points need x, y and a value on axis 1")
-        return asked
-    if cut.plane[0] != 1 and asked != "graph":
-        return "map"
-    if asked:
-        return asked.replace("gray", "grey")
-    return "graph" if second.n == 1 else "map" if _MAP_LABEL.search(first.label) else "grey"
+def _balanced(columns: list[list[Panel]]) -> list[list[Panel]]:
+    """Files of one size take the same weights, so that they can still be compared."""
+    weights: dict[tuple[int, ...], Samples] = {}
 
-
-def _read_points(file: Input) -> Panel:
-    require_memory(16.0 * file.size, "draw fewer points")
-    unit = file.header.get("distance_unit", "")
-    x, y = (Axis(1, d=0.5, label=file.header.get(f"{c}label", c.upper()), unit=unit) for c in "xy")
-    return Panel(file.require_real().read(0, file.traces, np.float64)[:, :3], x, y, "points")
-
-
-def _read_panel(run: Run, file: Input, cut: Cut, style: str) -> Panel:
-    """The samples of one cut, complex if the file is."""
-    if style == "points":
-        return _read_points(file)
-    traces = cut.axis(file, 1).n
-    cut = cut.thinned(1, _MOST_TRACES[style])
-    first, second = cut.axis(file, 0), cut.axis(file, 1)
-    if second.n < traces:
-        run.note(
-            f"{file.name}: drawing {second.n} of {traces} traces, evenly spaced; min2= and max2= zoom in"
+    def balance(place: int, panel: Panel) -> Panel:
+        if panel.style in ("map", "points"):
+            return panel
+        strengths = np.sqrt(np.mean(abs(np.nan_to_num(panel.samples)) ** 2, axis=1, keepdims=True))
+        # A trace that is dead here may have been filled in another file.
+        typical = np.median(strengths[strengths > 0]) if strengths.any() else 1
+        weight = weights.setdefault(
+            (place, *panel.samples.shape), 1 / np.where(strengths, strengths, typical)
         )
-    require_memory(80.0 * first.n * second.n, "show less with min1= and max1=")
-    samples = read_box(file, cut.ranges).reshape(second.n, first.n)
-    if not (finite := np.isfinite(samples)).all():
-        trace, sample = divmod(int(np.argmin(finite)), first.n)
-        where = f"{coordinate_label(first, sample)}, {coordinate_label(second, trace)}"
-        run.warn(f"{file.name} holds NaN or infinity, first at {where}; images show them in magenta")
-        samples[~finite] = np.nan
-    if cut.plane[0] == 1 and style != "map" and run["tpow"]:
-        times = abs(first.values)
-        samples *= np.where(times > 0, times, abs(first.d)) ** run["tpow"]
-    panel = Panel(samples, first, second, style, place=cut.place)
-    if style == "graph" and 1 < second.n <= _MOST_IN_LEGEND:
-        return replace(panel, legend=[coordinate_label(second, line) for line in range(second.n)])
-    if style == "wiggle" and cut.plane == (1, 2) and (offsets := run.auxiliary("offset")):
-        gather = np.ravel_multi_index(
-            [r[0] for r in cut.ranges[:1:-1]], [a.n for a in file.header.axes(9)[:1:-1]]
-        )
-        positions = PerTrace(offsets, file.axes[1:]).read(
-            int(gather) * file.header.axis(2).n, cut.ranges[1].stop
-        )
-        second = replace(second, label="Offset", unit=offsets.header.get("distance_unit", ""))
-        return replace(panel, second=second, positions=positions[cut.ranges[1]])
-    return panel
+        return replace(panel, samples=panel.samples * weight)
 
-
-def _read_file(run: Run, file: Input, style: str | None) -> list[Panel]:
-    cuts = read_cuts(run, file)
-    if len(cuts) > 1:
-        file.spool()
-    label = axis_label(Axis(1, label=file.header.get("label", ""), unit=file.header.get("unit", "")))
-    label = label or ("Magnitude" if file.is_complex else "")
-    return [
-        replace(_read_panel(run, file, cut, _style(run, style, file, cut)), value_label=label) for cut in cuts
-    ]
+    return [[balance(place, panel) for place, panel in enumerate(column)] for column in columns]
 
 
 def _same_grid(one: Axis, other: Axis) -> bool:
@@ -179,13 +116,13 @@ def _titled(run: Run, columns: list[list[Panel]], names: list[str]) -> list[list
 
 def _overlaid(panels: Sequence[Panel]) -> list[Panel]:
     graphs = [panel for panel in panels if panel.style == "graph"]
-    if not graphs or not all(_same_grid(graphs[0].first, graph.first) for graph in graphs):
-        raise InputError("overlay=y needs graphs with the same axis 1; add style=graph, or window them alike")
-    legend = [f"{graph.title} {line}".strip() for graph in graphs for line in graph.legend or [""]]
-    samples = np.concatenate([graph.samples for graph in graphs])
-    joined = replace(
-        graphs[0], samples=samples, title="", legend=legend if len(legend) == len(samples) else ()
-    )
+    if not graphs:
+        raise InputError("overlay=y needs graphs; add style=graph")
+    named = [
+        replace(g, legend=[f"{g.title} {line}".strip() for line in g.legend] or [g.title]) for g in graphs
+    ]
+    scale = Scale(min(graph.scale.low for graph in graphs), max(graph.scale.high for graph in graphs))
+    joined = replace(named[0], title="", scale=scale, overlays=named[1:])
     return [panel for panel in panels if panel.style != "graph"] + [joined]
 
 
@@ -217,7 +154,9 @@ def main(run: Run) -> None:
     if run["diff"] and len(files) < 2:
         raise InputError("diff=y needs two files or more; name them as in: sfpanels a.rsf b.rsf diff=y")
     styles = for_each_file(run, "style", len(files))
-    columns = [_read_file(run, file, style) for file, style in zip(files, styles, strict=True)]
+    columns = [read_panels(run, file, style) for file, style in zip(files, styles, strict=True)]
+    if run["balance"]:
+        columns = _balanced(columns)
     if run["diff"]:
         for file, column in zip(files[1:], columns[1:], strict=True):
             columns.append(_subtract(run, columns[0], column, (files[0].name, file.name)))

@@ -9,6 +9,7 @@ import numpy as np
 from rsfusp.cli.params import Number, Numbers, Switch, Text
 from rsfusp.cli.run import Run
 from rsfusp.errors import InputError
+from rsfusp.io.header import readable
 from rsfusp.plot.panel import Panel, Scale, common_scale, full_scale
 
 APPEARANCE = (
@@ -24,7 +25,7 @@ APPEARANCE = (
     Text(
         "color",
         "grey or a Matplotlib colour map such as viridis or seismic, for each file between colons",
-        otherwise="grey, and viridis for values of one sign",
+        otherwise="viridis for values of one sign, RdBu_r for other named values, else grey",
     ),
     Switch("bar", "draw colour bars", None, otherwise="y unless the panel is grey"),
     Text(
@@ -65,13 +66,33 @@ def _in_decibels(panel: Panel, peak: float, floor: float) -> Panel:
     return replace(panel, samples=samples, value_label="Magnitude (dB)")
 
 
-def _scale(run: Run, panel: Panel, peers: Sequence[Panel], clip: float | None) -> Scale:
+def _scale(run: Run, style: str, peers: Sequence[Panel], clip: float | None) -> Scale:
     if run["db"]:
-        return Scale(-run["db"], 0.05 * run["db"] if panel.style == "graph" else 0)
+        return Scale(-run["db"], 0.05 * run["db"] if style == "graph" else 0)
     values = [peer.values for peer in peers]
-    if panel.style == "graph" and clip is None and not run.given("pclip"):
+    if style == "graph" and clip is None and not run.given("pclip"):
         return full_scale(values)
     return common_scale(values, 100 if clip else run["pclip"], clip)
+
+
+def _colored(run: Run, panel: Panel, number: int, count: int, signed: bool) -> Panel:
+    """Seismic amplitudes are grey; values that have a name or one sign get colours and a bar."""
+    if panel.style in ("wiggle", "graph"):
+        return panel
+    named = panel.style == "points" or panel.value_label.lower() not in ("", "amplitude")
+    usual = "viridis" if not signed else "RdBu_r" if named else "grey"
+    color = _checked_color(run, for_each_file(run, "color", count)[number] or usual)
+    return replace(panel, color=color, bar=run.get("bar", named or color not in ("grey", "gray")))
+
+
+def _dressed(run: Run, panel: Panel, number: int, count: int, found: Scale) -> Panel:
+    """A panel of file `number`, on the scale `found` unless the user sets its ends."""
+    low, high, label = (for_each_file(run, name, count)[number] for name in ("minval", "maxval", "barlabel"))
+    scale = Scale(found.low if low is None else low, found.high if high is None else high)
+    if scale.low >= scale.high:
+        raise InputError(f"the scale would run from {scale.low:g} to {scale.high:g}; set minval below maxval")
+    panel = replace(panel, scale=scale, value_label=readable(label or panel.value_label))
+    return _colored(run, panel, number, count, found.signed)
 
 
 def dress(run: Run, files: Sequence[Sequence[Panel]], differences: Sequence[Panel]) -> list[list[Panel]]:
@@ -85,32 +106,14 @@ def dress(run: Run, files: Sequence[Sequence[Panel]], differences: Sequence[Pane
     else:
         groups = [0] * count if run["sameclip"] else list(range(count))
     clips = [None] * count if run["db"] else for_each_file(run, "clip", count)
-    lows, highs, colors, labels = (
-        for_each_file(run, n, count) for n in ("minval", "maxval", "color", "barlabel")
-    )
     dressed = []
     for number, panels in [*enumerate(files), (0, differences)]:
-        peers = [
-            p for group, file in zip(groups, files, strict=True) if group == groups[number] for p in file
-        ]
-        scales = {panel.style: _scale(run, panel, peers, clips[number]) for panel in panels}
-        row = []
-        for panel in panels:
-            found = scales[panel.style]
-            if panels is differences and not run["db"]:
-                size = max(abs(found.low), abs(found.high))
-                found = Scale(-size, size)
-            low, high = lows[number], highs[number]
-            scale = Scale(found.low if low is None else low, found.high if high is None else high)
-            if scale.low >= scale.high:
-                raise InputError(
-                    f"the scale would run from {scale.low:g} to {scale.high:g}; set minval below maxval"
-                )
-            swings = found.signed and panel.style != "points"
-            color = _checked_color(run, colors[number] or ("grey" if swings else "viridis"))
-            if run["db"]:
-                panel = _in_decibels(panel, _peak(peers), run["db"])
-            bar, label = run.get("bar", color not in ("grey", "gray")), labels[number] or panel.value_label
-            row.append(replace(panel, scale=scale, color=color, bar=bar, value_label=label))
-        dressed.append(row)
+        peers = [p for at, file in enumerate(files) if groups[at] == groups[number] for p in file]
+        scales = {style: _scale(run, style, peers, clips[number]) for style in {p.style for p in panels}}
+        if run["db"]:
+            peak = _peak(peers)
+            panels = [_in_decibels(panel, peak, run["db"]) for panel in panels]
+        elif panels is differences:
+            scales = {style: scale.symmetric for style, scale in scales.items()}
+        dressed.append([_dressed(run, panel, number, count, scales[panel.style]) for panel in panels])
     return dressed

@@ -80,19 +80,24 @@ def _coordinate(run: Run, name: str, text: str, axis: Axis) -> float:
         ) from None
 
 
+def read_limits(run: Run, number: int, axis: Axis) -> tuple[float, float]:
+    """min#= and max#=, infinite if not given."""
+    low, high = (
+        end if run[name] is None else _coordinate(run, name, run[name], axis)
+        for name, end in ((f"min{number}", -math.inf), (f"max{number}", math.inf))
+    )
+    return low, high
+
+
 def _window(run: Run, file: Input, number: int) -> range:
     axis = _axis(file, number)
     if number not in _CUBE or axis.n == 1:
         return range(axis.n)
-    names = f"min{number}", f"max{number}"
-    low, high = (
-        end if run[name] is None else _coordinate(run, name, run[name], axis)
-        for name, end in zip(names, (-math.inf, math.inf), strict=True)
-    )
+    low, high = read_limits(run, number, axis)
     first, last = sorted(min(max((end - axis.o) / axis.d, -1), axis.n) for end in (low, high))
     indices = range(max(0, math.ceil(first - 1e-3)), min(axis.n - 1, math.floor(last + 1e-3)) + 1)
     if low > high or not indices:
-        given = " ".join(run.spelling(name) for name in names if run.given(name))
+        given = " ".join(run.spelling(name) for name in (f"min{number}", f"max{number}") if run.given(name))
         raise InputError(f"{given} leaves nothing of {_span(file, number)}")
     return indices
 
