@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from rsfusp.decon.design import LEAST_WHITE, Design
+from rsfusp.decon.design import Design
 from rsfusp.decon.lags import autocorrelate
 from rsfusp.decon.levinson import spiking_filters
 from rsfusp.decon.wiener import Segments
@@ -20,8 +20,8 @@ _LARGEST_MATRIX = 1 << 18
 
 
 def cepstrum_length(design: Design) -> int:
-    """Twice the filter's lags, which keeps the second echo of the longest reverberation."""
-    return max(2 * design.taps, 16)
+    """Enough for two echoes of a reverberation at the last lag, and four of one just past the gap."""
+    return max(2 * design.taps + 2 * (design.gap - 1), 16)
 
 
 def _taper_ends(segment: Segments, width: int) -> Floats:
@@ -41,10 +41,9 @@ def measure_cepstra(segment: Segments, design: Design) -> Floats:
 
     The ends are tapered, or their leakage would fill in everything 30 dB below the peak.
     """
-    span = design.window or design.stop - design.start
-    width = min(max(8, span // 50), span // 4)
+    width = min(max(8, design.span // 50), design.span // 4)
     lags = np.array(autocorrelate(_taper_ends(segment, width), design.taps).T, np.float64, order="C")
-    lags[0] = np.where(lags[0] > 0, lags[0], 1) * (1 + LEAST_WHITE)
+    lags[0] = np.where(lags[0] > 0, lags[0], 1) * (1 + design.least_white)
     filters, power = spiking_filters(lags)
     # The logarithm of 1 / filter as a power series, with term k multiplied by k.
     terms = np.zeros((cepstrum_length(design), len(power)))

@@ -7,7 +7,7 @@ import numpy as np
 
 from rsfusp.decon.cepstra import even_series, prewhitened, relative_power
 from rsfusp.decon.decompose import CellValues
-from rsfusp.decon.design import LEAST_WHITE, Design
+from rsfusp.decon.design import Design
 from rsfusp.decon.geometry import Layout, find_cells
 from rsfusp.decon.wiener import apply_filters, borrow_missing, error_filters
 from rsfusp.dsp.arrays import Bools, Complexes, Floats
@@ -105,7 +105,7 @@ class SurfaceFilters:
         rows = correlations.reshape(-1, self._design.taps)
         filters = error_filters(rows, self._design)
         error = np.einsum("ik,ik->i", filters, rows, dtype=np.float64)
-        error += max(self._design.white, LEAST_WHITE) * rows[:, 0]
+        error += self._design.diagonal * rows[:, 0]
         power = level + np.log(np.maximum(error, 1e-30)).reshape(level.shape)
         return filters.reshape(correlations.shape), power.mean(axis=1)
 

@@ -7,9 +7,6 @@ import numpy as np
 
 from rsfusp.dsp.arrays import Floats, Ints
 
-#: The least prewhitening, as a fraction: single-precision correlations are no more accurate.
-LEAST_WHITE = 1e-6
-
 
 @dataclass(frozen=True)
 class Design:
@@ -17,7 +14,8 @@ class Design:
 
     The filter predicts from the `length` lags that start at `gap`; `white` is a fraction of lag 0.
     It is designed from `start` up to `stop`, or if `window` is not 0, in half-overlapping windows
-    of that length. The start moves out by `moveout` samples for each unit of distance.
+    of that length. The start moves out by `moveout` samples for each unit of distance,
+    and may then lie before the trace.
     """
 
     nt: int
@@ -34,17 +32,32 @@ class Design:
         """The length of the prediction-error filter, and the number of lags that it needs."""
         return self.gap + self.length
 
+    @property
+    def least_white(self) -> float:
+        """Twice what rounding can take from the eigenvalues of single-precision correlations."""
+        return 3e-7 * self.taps**0.5
+
+    @property
+    def diagonal(self) -> float:
+        """The fraction of lag 0 that is added to it."""
+        return max(self.white, self.least_white)
+
     @cached_property
     def windows(self) -> list[tuple[int, int]]:
         """The start and stop of each design window. The last one ends with the trace."""
         if not self.window:
-            return [(self.start, self.stop)]
+            return [(max(self.start, 0), self.stop)]
         last = self.nt - self.window
         return [(start, start + self.window) for start in (*range(0, last, self.window // 2), last)]
 
+    @property
+    def span(self) -> int:
+        """The length of a design window, before any moveout."""
+        return self.window or self.stop - max(self.start, 0)
+
     def starts(self, distances: Floats) -> Ints:
         """Where the single design window starts on traces at these distances."""
-        return np.minimum(np.rint(self.start + self.moveout * np.abs(distances)), self.nt).astype(np.intp)
+        return np.clip(np.rint(self.start + self.moveout * np.abs(distances)), 0, self.nt).astype(np.intp)
 
     @cached_property
     def blends(self) -> list[tuple[slice, Floats]]:

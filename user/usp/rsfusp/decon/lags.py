@@ -11,7 +11,7 @@ from rsfusp.dsp.arrays import Floats
 # Samples in a row of the matrix that a trace is folded into.
 _ROW = 16
 # Working arrays of about this many samples stay in the processor's cache.
-_CACHED = 1 << 16
+_CACHED = 1 << 17
 
 
 def autocorrelate(traces: Floats, lags: int) -> Floats:
@@ -34,6 +34,11 @@ def autocorrelate(traces: Floats, lags: int) -> Floats:
     return result
 
 
+def _copy_rows(rows: Floats) -> Floats:
+    """A contiguous copy, in one move a row: NumPy would start a loop for each."""
+    return rows.view(f"V{rows.shape[-1] * rows.itemsize}").copy().view(rows.dtype)
+
+
 def convolve(traces: Floats, filters: Floats) -> Floats:
     """Each trace through its own causal filter, cut to the length of the trace."""
     (count, nt), taps = traces.shape, filters.shape[1]
@@ -44,10 +49,10 @@ def convolve(traces: Floats, filters: Floats) -> Floats:
     spread[:, _ROW - 1 : width] = filters
     stretches = sliding_window_view(padded, width, axis=1)[:, ::_ROW]
     toeplitz = sliding_window_view(spread, _ROW, axis=1)[:, ::-1]
-    result = np.empty((count, nt), np.float32)
+    product, result = np.empty((step, rows, _ROW), np.float32), np.empty((count, nt), np.float32)
     for first in range(0, count, step):
         part, size = slice(first, first + step), min(step, count - first)
         padded[:size, taps - 1 : taps - 1 + nt] = traces[part]
-        product = stretches[:size].copy() @ toeplitz[part].copy()
-        result[part] = product.reshape(size, -1)[:, :nt]
+        np.matmul(_copy_rows(stretches[:size]), _copy_rows(toeplitz[part]), out=product[:size])
+        result[part] = product.reshape(step, -1)[:size, :nt]
     return result

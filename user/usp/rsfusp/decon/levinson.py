@@ -4,14 +4,13 @@ import numpy as np
 
 from rsfusp.dsp.arrays import Floats
 
-# Rounding can push a reflection coefficient of a nearly singular system past 1.
-_STABLE = 1 - 1e-7
-
 
 def _raise_order(correlations: Floats, error_filter: Floats, power: Floats, order: int) -> None:
     """Extend the prediction-error filter to lag `order`, and lower its error `power`, in place."""
     mismatch = np.einsum("ki,ki->i", error_filter[:order], correlations[order:0:-1])
-    reflection = np.clip(-mismatch / power, -_STABLE, _STABLE)
+    reflection = -mismatch / power
+    # Rounding can make a nearly singular system indefinite; such a lag adds nothing.
+    reflection *= np.abs(reflection) < 1
     error_filter[1 : order + 1] += reflection * error_filter[order - 1 :: -1]
     power *= 1 - reflection * reflection
 

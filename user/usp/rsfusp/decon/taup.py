@@ -25,10 +25,10 @@ def _scaled_limits(design: Design, cosine: Floats, zero: float) -> tuple[Ints, I
         moved = zero + (sample - zero) * (np.ones_like(cosine) if fixed else cosine)
         return np.clip(np.rint(moved), 0, design.nt - 1).astype(np.intp)
 
-    starts = scaled(design.start, design.start == 0)
+    starts = scaled(design.start, design.start <= 0)
     stops = scaled(design.stop - 1, design.stop == design.nt) + 1
     # The operator does not shrink, so neither may the window without limit.
-    shortest = min(design.stop - design.start, 2 * design.taps)
+    shortest = min(design.span, 2 * design.taps)
     stops = np.minimum(np.maximum(stops, starts + shortest), design.nt)
     return np.minimum(starts, stops - shortest), stops
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from rsfusp.decon.design import LEAST_WHITE, Design
+from rsfusp.decon.design import Design
 from rsfusp.decon.lags import autocorrelate, convolve
 from rsfusp.decon.levinson import solve_toeplitz, spiking_filters
 from rsfusp.dsp.arrays import Bools, Floats, Ints, mute_ends, peaks
@@ -66,7 +66,7 @@ def error_filters(correlations: Floats, design: Design, gaps: Ints | None = None
     `gaps`, none above the design's, replace it trace by trace.
     """
     lags = np.array(correlations.T, np.float64, order="C")
-    lags[0] = np.where(lags[0] > 0, lags[0], 1) * (1 + max(design.white, LEAST_WHITE))
+    lags[0] = np.where(lags[0] > 0, lags[0], 1) * (1 + design.diagonal)
     if design.gap == 1:
         return spiking_filters(lags)[0].T.astype(np.float32)
     predicted = np.arange(design.length)[:, None] + (design.gap if gaps is None else gaps)

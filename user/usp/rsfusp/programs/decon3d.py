@@ -14,7 +14,7 @@ from rsfusp.parallel.threads import spans
 from rsfusp.programs.shared.cellfiles import FILE_KEYS, read_survey
 from rsfusp.programs.shared.deconqc import QC, QualityControl
 from rsfusp.programs.shared.firstpass import ALL_ZERO
-from rsfusp.programs.shared.survey import COORDINATES, Stations
+from rsfusp.programs.shared.survey import COORDINATES, SCAN_TRACES, Stations
 from rsfusp.programs.shared.wiener import block_traces
 
 _FILES = tuple(
@@ -51,7 +51,7 @@ def read_choices(args: Arguments) -> Choices:
 def _require_overlap(stations: Stations, traces: int, survey: Survey) -> None:
     """Reads only until a trace has a station in the survey."""
     stated = False
-    for span in spans(range(traces), 4096):
+    for span in spans(range(traces), SCAN_TRACES):
         points = stations.read(*span)[0]
         points = points[points.any(axis=1)]
         stated |= bool(len(points))
@@ -96,17 +96,13 @@ def main(run: Run) -> None:
         quality.write_cells()
     filters, counts = SurfaceFilters(survey, choices), np.zeros(2 + len(TERMS), np.int64)
 
-    def read(first: int, count: int) -> tuple[Floats, Bools, Complexes]:
-        return *stations.traces.read(first, count), stations.read(first, count)[0]
-
     def work(block: tuple[Floats, Bools, Complexes]) -> tuple[list[Floats], Ints]:
         samples, live, points = block
         result, lacking = filters.apply(samples, live, points)
         return [result, *quality.correlations(samples, result, live, points)], count_lacking(live, lacking)
 
-    for arrays, found in run.map(
-        data.traces, block_traces(run, data.traces, survey.design), read, work, "traces"
-    ):
+    block = block_traces(run, data.traces, survey.design)
+    for arrays, found in run.map(data.traces, block, stations.read_traces, work, "traces"):
         counts += found
         for output, array in zip(outputs, arrays, strict=True):
             output.write(array)

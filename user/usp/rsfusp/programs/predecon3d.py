@@ -14,7 +14,7 @@ from rsfusp.io.writer import Output
 from rsfusp.parallel.threads import spans
 from rsfusp.programs.shared.cellfiles import FILE_KEYS, file_axes, file_keys, pack
 from rsfusp.programs.shared.firstpass import OUTLIER, FirstPass
-from rsfusp.programs.shared.survey import COORDINATES, LAYOUT, Stations
+from rsfusp.programs.shared.survey import COORDINATES, LAYOUT, SCAN_TRACES, Stations
 from rsfusp.programs.shared.wiener import MOVEOUT, OPERATOR, PREW, WINDOWS, block_traces, read_design
 
 _FILES = tuple(
@@ -65,14 +65,13 @@ def main(run: Run) -> None:
             run.note(f"{run.spelling(param.name)} is accepted and has no effect, as in USP")
     block = block_traces(run, data.traces, design)
     with Spool(run.memory // 2) as spool:
-        share = spans(run.team.share(data.traces), block)
+        share = spans(run.team.share(data.traces), SCAN_TRACES)
         first_pass = FirstPass(run, design, spool, (stations.read(*span) for span in share))
         outputs = _declare_files(run, first_pass, design, time)
         run.start()
-        located = first_pass.blocks()
 
         def read(first: int, count: int) -> tuple[int, Floats, Bools, Complexes]:
-            return first, *stations.traces.read(first, count), next(located)[0]
+            return first, *stations.read_traces(first, count)
 
         for measured in run.map(data.traces, block, read, lambda part: first_pass.measure(*part), "traces"):
             first_pass.keep(measured)

@@ -75,8 +75,7 @@ def _read_design(header: Header) -> Design:
     design = Design(
         white=header.number(_PREFIX + "white"), moveout=header.number(_PREFIX + "moveout"), **counts
     )
-    room = design.window or design.stop - design.start
-    if min(design.gap, design.length) < 1 or not design.taps <= room <= design.nt or design.white < 0:
+    if min(design.gap, design.length) < 1 or not design.taps <= design.span <= design.nt or design.white < 0:
         raise _damaged(header.name)
     return design
 
@@ -143,8 +142,10 @@ def _for_data(run: Run, design: Design, header: Header, time: Axis) -> Design:
         raise InputError(f"{header.name} was made from data sampled at {made}, and these are at {found}")
     shift = round((origin - time.o) / time.d)
     if not design.window:
-        start, stop = (min(max(end + shift, 0), time.n) for end in (design.start, design.stop))
-        return replace(design, nt=time.n, start=start, stop=stop)
+        stop = min(design.stop + shift, time.n)
+        # Here the window serves only the QC, which takes the whole trace if the window misses it.
+        moved = replace(design, nt=time.n, start=design.start + shift, stop=stop)
+        return moved if moved.span > 0 else replace(moved, start=0, stop=time.n)
     if shift or design.nt != time.n:
         raise InputError(
             f"{header.name} has time-varying filters for {design.nt} samples from {origin:g}, but the data "

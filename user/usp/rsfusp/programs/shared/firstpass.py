@@ -29,8 +29,8 @@ _LONGEST_OFFSET = 5e4
 
 
 class FirstPass:
-    """Finds the cells from `blocks` of this rank's stations and flagged liveness. Then give the traces of
-    those `blocks()` to `measure`, its results to `keep`, and take `solve`. Ranks work in step.
+    """Finds the cells from `blocks` of this rank's stations and flagged liveness. Then give the same
+    traces to `measure`, its results to `keep`, and take `solve`. Ranks work in step.
     """
 
     def __init__(
@@ -56,7 +56,7 @@ class FirstPass:
         per_cell = 8 * (2 * design.taps + 4 * cepstrum_length(design))
         require_memory(self._firsts[-1] * per_cell, "use larger cells (corners, ildm, cldm) or a shorter ol")
 
-    def blocks(self) -> Iterator[list[np.ndarray]]:
+    def _blocks(self) -> Iterator[list[np.ndarray]]:
         return self._spool.replay("stations")
 
     def _range(self, parts: Iterable[Floats]) -> tuple[float, float]:
@@ -71,7 +71,7 @@ class FirstPass:
         return points.sorted()
 
     def _stated(self) -> Iterator[Complexes]:
-        return (stations[live & stations.any(axis=1)] for stations, live in self.blocks())
+        return (stations[live & stations.any(axis=1)] for stations, live in self._blocks())
 
     def _find_origin(self) -> bool:
         """Whether 0,0 is a real station, or means that coordinates are missing."""
@@ -80,7 +80,7 @@ class FirstPass:
             counts += (*np.count_nonzero(stations == 0, axis=0), len(stations))
         self._args.team.add(counts)
         if not counts[2]:
-            flagged = self._args.team.gather(any(live.any() for _, live in self.blocks()))
+            flagged = self._args.team.gather(any(live.any() for _, live in self._blocks()))
             raise InputError(ALL_ZERO if any(flagged) else "every trace is marked dead; check mask= and trid")
         if not counts[:2].any():
             return False
@@ -98,7 +98,7 @@ class FirstPass:
         return np.full(len(stations), self._origin_is_station) | (stations[:, 0] != 0) & (stations[:, 1] != 0)
 
     def _placed(self) -> Iterator[Complexes]:
-        return (stations[live & self._has_coordinates(stations)] for stations, live in self.blocks())
+        return (stations[live & self._has_coordinates(stations)] for stations, live in self._blocks())
 
     def _find_cells(self) -> list[Complexes]:
         found = [Distinct() for _ in TERMS]

@@ -10,16 +10,18 @@ from rsfusp.cli.params import InFile, Integer, Number
 from rsfusp.cli.run import Run
 from rsfusp.cli.units import Dim
 from rsfusp.decon.geometry import Grid, OffsetBins, cross
-from rsfusp.dsp.arrays import Bools, Complexes
+from rsfusp.dsp.arrays import Bools, Complexes, Floats
 from rsfusp.errors import InputError
 from rsfusp.io.reader import Input
 from rsfusp.io.table import coordinates, live_rows
-from rsfusp.programs.shared.traces import HEAD, MASK, TFILE, Traces, open_table
+from rsfusp.programs.shared.traces import HEAD, MASK, TFILE, Traces, open_table, screen
 
 #: The most cells along a side, or offset bins: their numbers are stored in single precision.
 MAX_INDEX = 1 << 24
 #: Far beyond any map, and small enough that no square overflows.
 MAX_COORDINATE = 1e12
+#: Rows of coordinates to take at once, when no samples come with them.
+SCAN_TRACES = 1 << 13
 _DEFAULT_BINS = 20
 
 XY = InFile("xy", "in place of a trace table: sx, sy, gx, gy on axis 1, for each trace")
@@ -171,7 +173,7 @@ class Stations:
             run.units = replace(run.units, distance=base)
         else:
             raise InputError("the source and receiver coordinates are missing; give tfile= or xy=")
-        self.traces = Traces(run, data, self._table)
+        self._traces = Traces(run, data, self._table)
 
     def read(self, first: int, count: int) -> tuple[Complexes, Bools]:
         """Source and receiver (count, 2) as x + iy, and what mask= and trid say of liveness."""
@@ -181,9 +183,15 @@ class Stations:
         elif rows is not None:
             values = coordinates(rows)
         live = np.ones(count, bool) if rows is None else live_rows(rows)
-        if self.traces.mask:
-            live &= self.traces.mask.read(first, count) != 0
+        if self._traces.mask:
+            live &= self._traces.mask.read(first, count) != 0
         return checked_stations(values, first, self.name), live
+
+    def read_traces(self, first: int, count: int) -> tuple[Floats, Bools, Complexes]:
+        """Samples, liveness and stations."""
+        data = self._traces.data
+        samples, (stations, flagged) = data.read(first, count), self.read(first, count)
+        return samples, screen(samples, flagged, first, data), stations
 
 
 def checked_stations(values: np.ndarray, first: int, name: str) -> Complexes:

@@ -57,8 +57,8 @@ def _samples(args: Arguments, name: str, time: Axis) -> int:
 def _single_window(args: Arguments, time: Axis) -> tuple[int, int]:
     refuse_far_times(args, time, ("ws", "we"))
     first, last = (round((t - time.o) / time.d) for t in (args.get("ws", time.o), args.get("we", time.last)))
-    start, stop = max(first, 0), min(last + 1, time.n)
-    if start >= stop:
+    start, stop = first, min(last + 1, time.n)
+    if max(start, 0) >= stop:
         top, bottom = (args.units.show(end, Dim.TIME) for end in (time.o, time.last))
         raise InputError(f"ws to we hold no sample; give ws < we within the record, {top} to {bottom}")
     return start, stop
@@ -75,15 +75,15 @@ def read_design(args: Arguments, time: Axis) -> Design:
         start, stop = _single_window(args, time)
         if "wv" in args.program.by_name and args["wv"]:
             moveout = 1 / (args["wv"] * time.d)
-    if gap + length > (room := window or stop - start):
-        needed, found = (args.units.show(count * time.d, Dim.TIME) for count in (gap + length, room))
+    design = Design(time.n, gap, length, args["prew"] / 100, start, stop, window, moveout)
+    if design.taps > design.span:
+        needed, found = (args.units.show(count * time.d, Dim.TIME) for count in (design.taps, design.span))
         raise InputError(
             f"the operator (gap + ol = {needed}) is longer than its design window ({found}); "
             f"shorten ol or gap, or widen {'w' if window else 'ws to we'}"
         )
     if gap + length > MAX_TAPS:
         raise InputError(f"gap + ol span {gap + length} samples and the limit is {MAX_TAPS}; shorten them")
-    design = Design(time.n, gap, length, args["prew"] / 100, start, stop, window, moveout)
     require_memory(trace_bytes(design), "shorten the traces")
     return design
 

@@ -1,0 +1,205 @@
+"""Predictive deconvolution on arrays shaped (..., time). Times are in seconds."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rsfusp.api.blocks import as_traces, live_traces, map_blocks, per_trace
+from rsfusp.cli.arguments import Arguments
+from rsfusp.cli.program import Program
+from rsfusp.cli.units import Units
+from rsfusp.decon.consistent import SurfaceFilters, Survey
+from rsfusp.decon.decompose import CellValues
+from rsfusp.decon.design import Design
+from rsfusp.decon.taup import deconvolve_slopes
+from rsfusp.decon.wiener import deconvolve
+from rsfusp.dsp.arrays import Bools, Complexes, Floats
+from rsfusp.errors import InputError
+from rsfusp.io.header import Axis
+from rsfusp.io.spool import Spool
+from rsfusp.programs import decon3d as sfdecon3d
+from rsfusp.programs import pred as sfpred
+from rsfusp.programs import predecon3d as sfpredecon3d
+from rsfusp.programs import taupred as sftaupred
+from rsfusp.programs.shared.firstpass import FirstPass
+from rsfusp.programs.shared.survey import checked_stations
+from rsfusp.programs.shared.wiener import block_traces, read_design, warn_of_unfiltered
+
+# Files in a program, arrays here.
+_ARRAYS = ("mask", "offset")
+
+
+def _arguments(program: Program, keywords: dict[str, Any]) -> Arguments:
+    names = keywords.keys() & program.by_name.keys() - set(_ARRAYS)
+    return Arguments.of(program, Units(), {name: keywords[name] for name in names})
+
+
+class _Traces:
+    """Checked traces, flattened to two axes, and the design of their filters."""
+
+    def __init__(self, args: Arguments, data: ArrayLike, dt: float, t0: float, mask: ArrayLike | None):
+        samples = as_traces(data)
+        if not (0 < dt < np.inf and np.isfinite(t0)):
+            raise InputError(f"dt={dt} must be positive and t0={t0} finite")
+        self.args, self.shape = args, samples.shape[:-1]
+        self.samples, self.live = samples.reshape(-1, samples.shape[-1]), live_traces(samples, mask).ravel()
+        self.design: Design = read_design(args, Axis(samples.shape[-1], t0, dt))
+
+    def values(self, name: str, values: ArrayLike) -> Floats:
+        return per_trace(name, values, self.shape).ravel()
+
+    def map(self, work: Callable[[slice], Any]) -> list[Any]:
+        self.args.warn_of_unread()
+        count = len(self.samples)
+        return map_blocks(count, block_traces(self.args, count, self.design), work, self.args.threads)
+
+    def filtered(self, work: Callable[[slice], tuple[Floats, Bools]]) -> tuple[Floats, Bools]:
+        """The traces that `work` gives, in the data's shape, and its marks."""
+        traces, marks = (np.concatenate(parts) for parts in zip(*self.map(work), strict=True))
+        return traces.reshape(*self.shape, -1), marks
+
+
+def pred(
+    data: ArrayLike,
+    *,
+    dt: float,
+    ol: float,
+    gap: float | None = None,
+    prew: float | None = None,
+    ws: float | None = None,
+    we: float | None = None,
+    wv: float | None = None,
+    offset: ArrayLike | None = None,
+    tv: bool | None = None,
+    w: float | None = None,
+    mask: ArrayLike | None = None,
+    t0: float = 0.0,
+    threads: int | None = None,
+) -> Floats:
+    """Spiking or gapped Wiener deconvolution of each trace, with the parameters and defaults of sfpred.
+
+    `mask` (0 is dead) and `offset`, which goes with `wv`, broadcast to the traces. The first sample is
+    at `t0`.
+    """
+    given = _Traces(_arguments(sfpred.PROGRAM, locals()), data, dt, t0, mask)
+    if (wv is None) != (offset is None):
+        raise InputError("wv and offset go together; give both or neither")
+    offsets = given.values("offset", 0 if offset is None else offset)
+    result, done = given.filtered(
+        lambda part: deconvolve(given.samples[part], given.live[part], given.design, offsets[part])
+    )
+    warn_of_unfiltered(given.args, int(np.sum(given.live & ~done)))
+    return result
+
+
+def taupred(
+    data: ArrayLike,
+    *,
+    dt: float,
+    p: ArrayLike,
+    vel: float,
+    ol: float,
+    gap: float | None = None,
+    prew: float | None = None,
+    ws: float | None = None,
+    we: float | None = None,
+    tv: bool | None = None,
+    w: float | None = None,
+    mask: ArrayLike | None = None,
+    t0: float = 0.0,
+    threads: int | None = None,
+) -> Floats:
+    """Deconvolution of linear tau-p traces, with the parameters and defaults of sftaupred.
+
+    `p` broadcasts to the traces: their slowness, in seconds per the distance unit of `vel`. For a transform
+    across two axes, give `np.hypot(p, q)`. The first sample is at tau = `t0`.
+    """
+    given = _Traces(_arguments(sftaupred.PROGRAM, locals()), data, dt, t0, mask)
+    cosine = sftaupred.checked_cosines(given.args, given.values("p", p), given.args.require("vel"))
+    result, done = given.filtered(
+        lambda part: deconvolve_slopes(
+            given.samples[part], given.live[part], given.design, cosine[part], -t0 / dt
+        )
+    )
+    warn_of_unfiltered(given.args, int(np.sum(given.live & (cosine > 0) & ~done)))
+    return result
+
+
+def _first_pass(given: _Traces, stations: Complexes) -> Survey:
+    with Spool(given.args.memory) as spool:
+        fit = FirstPass(given.args, given.design, spool, [(stations, given.live)])
+        for measured in given.map(
+            lambda part: fit.measure(part.start, given.samples[part], given.live[part], stations[part])
+        ):
+            fit.keep(measured)
+        terms = zip(*(values for values, _ in fit.solve()), strict=True)
+    values = [
+        CellValues(*(np.array([getattr(w, f.name) for w in windows], np.float32) for f in fields(CellValues)))
+        for windows in terms
+    ]
+    return Survey(given.design, fit.layout, fit.centres, values)
+
+
+def decon3d(
+    data: ArrayLike,
+    *,
+    dt: float,
+    sx: ArrayLike,
+    gx: ArrayLike,
+    sy: ArrayLike = 0.0,
+    gy: ArrayLike = 0.0,
+    ol: float,
+    gap: float | None = None,
+    prew: float | None = None,
+    ws: float | None = None,
+    we: float | None = None,
+    wv: float | None = None,
+    tv: bool | None = None,
+    w: float | None = None,
+    corners: ArrayLike | None = None,
+    ildm: float | None = None,
+    cldm: float | None = None,
+    limin: int | None = None,
+    limax: int | None = None,
+    dimin: int | None = None,
+    dimax: int | None = None,
+    dmin: float | None = None,
+    dmax: float | None = None,
+    ddel: float | None = None,
+    outlier: float | None = None,
+    method: str | None = None,
+    terms: str | Sequence[str] | None = None,
+    common: bool | None = None,
+    balance: bool | None = None,
+    mask: ArrayLike | None = None,
+    t0: float = 0.0,
+    threads: int | None = None,
+) -> Floats:
+    """Surface-consistent deconvolution: sfpredecon3d and then sfdecon3d, with their parameters and defaults.
+
+    The source and receiver coordinates `sx, sy, gx, gy`, and `mask` (0 is dead), broadcast to the traces.
+    `corners` is four (x, y) pairs; without it, each distinct station is a cell. `terms` names any of
+    "source", "receiver" and "offset". The first sample is at `t0`.
+    """
+    keywords = dict(locals())
+    if corners is not None:
+        if np.shape(corners) != (4, 2):
+            raise InputError(f"corners has shape {np.shape(corners)}; give four (x, y) pairs")
+        names = [f"{part}{number}" for number in (1, 2, 3, 4) for part in "xy"]
+        keywords |= dict(zip(names, np.ravel(corners).tolist(), strict=True))
+    if terms is not None and not len(terms):
+        keywords["terms"] = "none"
+    choices = sfdecon3d.read_choices(_arguments(sfdecon3d.PROGRAM, keywords))
+    given = _Traces(_arguments(sfpredecon3d.PROGRAM, keywords), data, dt, t0, mask)
+    columns = [given.values(name, keywords[name]) for name in ("sx", "sy", "gx", "gy")]
+    stations = checked_stations(np.column_stack(columns), 0, "sx, sy, gx or gy")
+    filters = SurfaceFilters(_first_pass(given, stations), choices)
+    result, lacking = given.filtered(
+        lambda part: filters.apply(given.samples[part], given.live[part], stations[part])
+    )
+    if lacking.any():
+        given.args.warn(sfdecon3d.summary(sfdecon3d.count_lacking(given.live, lacking)))
+    return result
