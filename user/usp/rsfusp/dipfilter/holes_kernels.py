@@ -1,132 +1,228 @@
-"""Least-squares stencils for windows with dead traces. The last axis of every table is frequency."""
+"""Least-squares stencils for windows with dead traces, solved for a vector of frequencies at a time.
 
+The systems are so small that loops left to the compiler's vectoriser spend most of their time starting
+and stopping. So the first half of this file gives Numba a vector type, which LLVM maps to the machine's own.
+It cannot move to another file, as Numba's cache would not notice it change.
+"""
+
+from collections.abc import Callable
 from typing import Any
 
-import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, register_model
 from numpy.typing import NDArray
 
+from rsfusp.dipfilter.holes import LANES
 from rsfusp.dsp.jit import kernel
 
 Array = NDArray[Any]
+#: LLVM vectors: the real parts, then the imaginary ones if there are any.
+Parts = list[Any]
+
+_FUSED = ("contract",)
+
+
+class Vector(types.Type):  # type: ignore[misc]
+    """`LANES` real or complex numbers."""
+
+    def __init__(self, dtype: Any) -> None:
+        self.dtype, self.parts = dtype, 1 + isinstance(dtype, types.Complex)
+        self.bits = dtype.bitwidth // self.parts
+        super().__init__(f"Vector({dtype})")
+
+    def llvm(self, parts: int = 1) -> Any:
+        return ir.VectorType(ir.FloatType() if self.bits == 32 else ir.DoubleType(), parts * LANES)
+
+
+class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        super().__init__(manager, vector, ir.ArrayType(vector.llvm(), vector.parts))
+
+
+register_model(Vector)(_VectorModel)
+
+
+def _split(builder: Any, value: Any) -> Parts:
+    return [builder.extract_value(value, part) for part in range(value.type.count)]
+
+
+def _join(builder: Any, parts: Parts) -> Any:
+    value = ir.ArrayType(parts[0].type, len(parts))(ir.Undefined)
+    for index, part in enumerate(parts):
+        value = builder.insert_value(value, part, index)
+    return value
+
+
+def _shuffle(builder: Any, parts: Parts, places: list[int]) -> Any:
+    return builder.shuffle_vector(parts[0], parts[-1], ir.VectorType(ir.IntType(32), len(places))(places))
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array, vector = signature.args[0], Vector(signature.args[0].dtype)
+    start = context.make_array(array)(context, builder, arguments[0]).data
+    row = context.cast(builder, arguments[1], signature.args[1], types.intp)
+    first = builder.gep(start, [builder.mul(row, row.type(LANES))])
+    return builder.bitcast(first, vector.llvm(vector.parts).as_pointer())
+
+
+def _type_load(typing: Any, array: Any, row: Any) -> Any:
+    """Vector number `row` of a contiguous array, whatever its shape."""
+    vector = Vector(array.dtype)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        stored = builder.load(_address(context, builder, signature, arguments), align=4)
+        places = list(range(vector.parts * LANES))
+        return _join(
+            builder, [_shuffle(builder, [stored], places[i :: vector.parts]) for i in range(vector.parts)]
+        )
+
+    return vector(array, row), emit
+
+
+def _type_store(typing: Any, array: Any, row: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        places = [part * LANES + lane for lane in range(LANES) for part in range(vector.parts)]
+        stored = _shuffle(builder, _split(builder, arguments[2]), places)
+        builder.store(stored, _address(context, builder, signature, arguments), align=4)
+
+    return (types.none(array, row, vector), emit) if vector.dtype == array.dtype else None
+
+
+def _operation(combine: Callable[[Any, Parts, Parts], Parts]) -> Any:
+    def typed(typing: Any, left: Any, right: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return _join(builder, combine(builder, *(_split(builder, value) for value in arguments)))
+
+        return (left if left.parts >= right.parts else right)(left, right), emit
+
+    typed.__name__ = combine.__name__
+    return intrinsic(typed)
+
+
+def _sum(builder: Any, left: Parts, right: Parts) -> Parts:
+    return [builder.fadd(a, b, flags=_FUSED) for a, b in zip(left, right, strict=True)]
+
+
+def _difference(builder: Any, left: Parts, right: Parts) -> Parts:
+    return [builder.fsub(a, b, flags=_FUSED) for a, b in zip(left, right, strict=True)]
+
+
+def _product(builder: Any, left: Parts, right: Parts) -> Parts:
+    terms = [builder.fmul(a, b, flags=_FUSED) for a in left for b in right]
+    if len(terms) < 4:
+        return terms
+    return [builder.fsub(terms[0], terms[3], flags=_FUSED), builder.fadd(terms[1], terms[2], flags=_FUSED)]
+
+
+def _conjugate_product(builder: Any, left: Parts, right: Parts) -> Parts:
+    return _product(builder, [left[0], *map(builder.fneg, left[1:])], right)
+
+
+def _over_real(builder: Any, left: Parts, right: Parts) -> Parts:
+    return [builder.fdiv(part, right[0]) for part in left]
+
+
+load, store = intrinsic(_type_load), intrinsic(_type_store)
+plus, minus, times = map(_operation, (_sum, _difference, _product))
+conjugate_times, over_real = map(_operation, (_conjugate_product, _over_real))
 
 
 @kernel
-def _factor(matrix: Array, size: int) -> None:
-    """Cholesky's factor over the lower triangle, with reciprocals on the diagonal."""
-    lanes = matrix.shape[2]
+def _factor(matrix: Array, scaled: Array, size: int, stride: int) -> None:
+    """L D L^H in place over the lower triangle. `scaled` is room for a row of L D."""
     for i in range(size):
+        row = i * stride
         for j in range(i + 1):
-            for k in range(0, j - 3, 4):
-                for f in range(lanes):
-                    matrix[i, j, f] -= (
-                        matrix[i, k, f] * matrix[j, k, f].conjugate()
-                        + matrix[i, k + 1, f] * matrix[j, k + 1, f].conjugate()
-                        + matrix[i, k + 2, f] * matrix[j, k + 2, f].conjugate()
-                        + matrix[i, k + 3, f] * matrix[j, k + 3, f].conjugate()
-                    )
-            for k in range(j - j % 4, j):
-                for f in range(lanes):
-                    matrix[i, j, f] -= matrix[i, k, f] * matrix[j, k, f].conjugate()
-            if j < i:
-                for f in range(lanes):
-                    matrix[i, j, f] *= matrix[j, j, f]
-            else:
-                for f in range(lanes):
-                    matrix[i, i, f] = np.float32(1) / np.sqrt(matrix[i, i, f].real)
+            other = j * stride
+            # Two sums, so that each need not wait for the other.
+            even = load(matrix, row + j)
+            odd = minus(even, even)
+            for k in range(0, j - 1, 2):
+                even = minus(even, conjugate_times(load(matrix, other + k), load(scaled, k)))
+                odd = minus(odd, conjugate_times(load(matrix, other + k + 1), load(scaled, k + 1)))
+            if j % 2:
+                even = minus(even, conjugate_times(load(matrix, other + j - 1), load(scaled, j - 1)))
+            even = plus(even, odd)
+            store(scaled, j, even)
+            store(matrix, row + j, over_real(even, load(matrix, other + j)) if j < i else even)
 
 
 @kernel
-def _substitute(factor: Array, size: int, vector: Array) -> None:
-    lanes = factor.shape[2]
+def _substitute(factor: Array, size: int, stride: int, vector: Array) -> None:
     for i in range(size):
+        value = load(vector, i)
         for k in range(i):
-            for f in range(lanes):
-                vector[i, f] -= factor[i, k, f] * vector[k, f]
-        for f in range(lanes):
-            vector[i, f] *= factor[i, i, f]
+            value = minus(value, times(load(factor, i * stride + k), load(vector, k)))
+        store(vector, i, value)
     for i in range(size - 1, -1, -1):
-        for k in range(i + 1, size):
-            for f in range(lanes):
-                vector[i, f] -= factor[k, i, f].conjugate() * vector[k, f]
-        for f in range(lanes):
-            vector[i, f] *= factor[i, i, f]
+        value = over_real(load(vector, i), load(factor, i * stride + i))
+        for k in range(size - 1, i, -1):
+            value = minus(value, conjugate_times(load(factor, k * stride + i), load(vector, k)))
+        store(vector, i, value)
 
 
 @kernel
-def _downdate(inverse: Array, whole: Array, live: Array, dead: Array, solved: Array, stencil: Array) -> None:
-    """The whole window's stencil, less the combination of the inverse's columns that zeroes it at `dead`."""
-    lanes, count = inverse.shape[2], len(dead)
-    for i, j in enumerate(live):
-        for f in range(lanes):
-            stencil[i, f] = whole[j, f]
-        for k in range(0, count - 3, 4):
-            a, b, c, d = dead[k], dead[k + 1], dead[k + 2], dead[k + 3]
-            for f in range(lanes):
-                stencil[i, f] -= (
-                    inverse[j, a, f] * solved[k, f]
-                    + inverse[j, b, f] * solved[k + 1, f]
-                    + inverse[j, c, f] * solved[k + 2, f]
-                    + inverse[j, d, f] * solved[k + 3, f]
-                )
-        for k in range(count - count % 4, count):
-            a = dead[k]
-            for f in range(lanes):
-                stencil[i, f] -= inverse[j, a, f] * solved[k, f]
-
-
-@kernel
-def _gather(table: Array, rows: Array, into: Array) -> None:
-    for i, row in enumerate(rows):
-        for f in range(table.shape[1]):
-            into[i, f] = table[row, f]
-
-
-@kernel
-def _weigh(data: Array, centre: int, steps: Array, live: Array, stencil: Array, total: Array) -> None:
-    for i, j in enumerate(live):
-        trace = centre + steps[j]
-        for f in range(data.shape[1]):
-            total[f] += stencil[i, f].conjugate() * data[trace, f]
+def _downdate(inverse: Array, whole: Array, members: Array, live: int, solved: Array, stencil: Array) -> None:
+    """The whole window's stencil, less the columns of the inverse that bring it to zero at dead traces."""
+    size = len(members)
+    for i in range(0, live, 4):
+        # Four traces share each load of `solved`. Repeats of the last go to spare rows of `stencil`.
+        a, b = members[i], members[min(i + 1, live - 1)]
+        c, d = members[min(i + 2, live - 1)], members[min(i + 3, live - 1)]
+        at_a, at_b, at_c, at_d = load(whole, a), load(whole, b), load(whole, c), load(whole, d)
+        for k in range(size - live):
+            row, amount = members[live + k] * size, load(solved, k)
+            at_a = minus(at_a, conjugate_times(load(inverse, row + a), amount))
+            at_b = minus(at_b, conjugate_times(load(inverse, row + b), amount))
+            at_c = minus(at_c, conjugate_times(load(inverse, row + c), amount))
+            at_d = minus(at_d, conjugate_times(load(inverse, row + d), amount))
+        store(stencil, i, at_a)
+        store(stencil, i + 1, at_b)
+        store(stencil, i + 2, at_c)
+        store(stencil, i + 3, at_d)
 
 
 @kernel
 def filter_windows(
     data: Array,
-    patterns: Array,
-    bounds: Array,
-    centres: Array,
-    steps: Array,
-    lag_numbers: Array,
     result: Array,
-    lags: Array,
-    inverse: Array,
-    targets: Array,
-    whole: Array,
+    windows: tuple[Array, Array, Array, Array, Array, Array],
+    tables: tuple[Array, Array, Array, Array],
+    scratch: tuple[Array, Array, Array, Array],
 ) -> None:
-    """Add to `result` the filtered traces at `centres`, which `bounds` groups by their row of `patterns`.
+    """Add to `result` (windows, places, vectors, LANES) the filtered `data` (traces, vectors, LANES).
 
-    A window's traces are `data[centre + steps]`. Each pattern costs a system as large as its dead traces,
-    by a downdate of the whole window's `inverse` and stencil, or as its live ones if they are fewer.
+    `HoleSolver` describes the other arrays. A pattern costs a system as large as its dead traces, by a
+    downdate of the whole window's inverse, or as large as its live ones if they are fewer.
     """
-    size, lanes = patterns.shape[1], data.shape[1]
-    matrix = np.empty((size // 2 + 1, size // 2 + 1, lanes), inverse.dtype)
-    solved, stencil = np.empty((size, lanes), whole.dtype), np.empty((size, lanes), whole.dtype)
-    for group in range(len(patterns)):
-        live, dead = np.flatnonzero(patterns[group]), np.flatnonzero(~patterns[group])
-        direct = len(live) < len(dead)
-        members = live if direct else dead
-        for i, j in enumerate(members):
-            if direct:
-                _gather(lags, lag_numbers[j][members[: i + 1]], matrix[i])
-            else:
-                _gather(inverse[j], members[: i + 1], matrix[i])
-        _factor(matrix, len(members))
-        for place in range(len(targets)):
-            _gather(targets[place] if direct else whole[place], members, solved)
-            _substitute(matrix, len(members), solved)
-            if not direct:
-                _downdate(inverse, whole[place], live, dead, solved, stencil)
-            for window in range(bounds[group], bounds[group + 1]):
-                _weigh(
-                    data, centres[window], steps, live, solved if direct else stencil, result[window, place]
-                )
+    orders, live_counts, bounds, centres, steps, lag_numbers = windows
+    lags, inverses, targets, wholes = tables
+    matrix, scaled, solved, stencil = scratch
+    size, stride, (places, vectors) = len(steps), len(matrix), result.shape[1:3]
+    for vector in range(vectors):
+        for group in range(len(orders)):
+            members, live = orders[group], live_counts[group]
+            direct = 2 * live < size
+            first, count = (0, live) if direct else (live, size - live)
+            table = lags[vector] if direct else inverses[vector]
+            for i in range(count):
+                for j in range(i + 1):
+                    a, b = members[first + i], members[first + j]
+                    store(matrix, i * stride + j, load(table, lag_numbers[a, b] if direct else a * size + b))
+            _factor(matrix, scaled, count, stride)
+            for place in range(places):
+                right = targets[vector, place] if direct else wholes[vector, place]
+                for i in range(count):
+                    store(solved, i, load(right, members[first + i]))
+                _substitute(matrix, count, stride, solved)
+                if not direct:
+                    _downdate(table, right, members, live, solved, stencil)
+                weights = solved if direct else stencil
+                for window in range(bounds[group], bounds[group + 1]):
+                    at = (window * places + place) * vectors + vector
+                    total = load(result, at)
+                    for i in range(live):
+                        trace = load(data, (centres[window] + steps[members[i]]) * vectors + vector)
+                        total = plus(total, conjugate_times(load(weights, i), trace))
+                    store(result, at, total)
