@@ -23,7 +23,6 @@ Table = NDArray[Any]
 
 _FREQUENCIES_AT_ONCE = 32
 _LEAST_DIPS_EACH_SIDE = 4
-_MOST_DIPS_FOR_DETAIL = 200
 # Beyond this condition number, single precision would show in the result.
 _SINGLE_PRECISION_CONDITION = 2e4
 _RINGING_SAMPLES = 16
@@ -62,16 +61,13 @@ class Design:
 
     @property
     def dip_steps(self) -> tuple[float, float]:
-        """Steps in p and q that sample both the window at f4 and the shape of the mute."""
+        """Steps in p and q that sample the window at f4. The mute has no say, as it may be given later."""
         steps = []
         ranges, spacings = (self.mute.p_range, self.mute.q_range), (self.grid.dx, self.grid.dy)
-        for (low, high), half, spacing, detail in zip(
-            ranges, self.half, spacings, self.mute.detail(), strict=True
-        ):
+        for (low, high), half, spacing in zip(ranges, self.half, spacings, strict=True):
             for_window = 1 / (self.band.d * (2 * half + 1) * abs(spacing))
             for_range = (high - low) / (2 * max(_LEAST_DIPS_EACH_SIDE, 2 * half))
-            for_mute = max(detail / 2, (high - low) / _MOST_DIPS_FOR_DETAIL)
-            steps.append(min(for_window, for_range, for_mute) or 1.0)
+            steps.append(min(for_window, for_range) or 1.0)
         return steps[0], steps[1]
 
 

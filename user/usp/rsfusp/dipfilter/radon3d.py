@@ -71,6 +71,9 @@ class RadonFilter:
         weights = [self.waves.weights] + [self.waves.modelled] * self._restores
         return self._once("targets", lambda: np.concatenate([self.waves.targets(w) for w in weights], 1))
 
+    def _tiles(self, traces: int) -> Tiles:
+        return self._once("tiles", lambda: Tiles(traces, self.reach[0]))
+
     def _stencils(self, traces: int) -> dict[tuple[Extent, Extent], Table]:
         (mx, my), ny = self.reach, self.design.grid.ny
         return self._once(
@@ -80,12 +83,12 @@ class RadonFilter:
 
     def prepare(self, samples: Floats, live: Bools) -> Spectra:
         spectra = np.ascontiguousarray(self.waves.transform.forward(samples))
-        return Spectra(spectra, Tiles(len(samples), self.reach[0]).cut(spectra))
+        return Spectra(spectra, self._tiles(len(samples)).cut(spectra))
 
     def _without_holes(self, slab: Slab[Spectra], line: int, result: Complexes) -> None:
         """Filter one line into `result` (places, traces, frequencies) as if every trace were live."""
         (mx, my), traces = self.reach, slab.live.shape[1]
-        down, stencils, tiles = extent(line, len(slab.lines), my), self._stencils(traces), Tiles(traces, mx)
+        down, stencils, tiles = extent(line, len(slab.lines), my), self._stencils(traces), self._tiles(traces)
         window = slab.lines[line - down[0] : line + down[1] + 1]
         if traces > 2 * mx:
             whole = stencils[down, (mx, mx)]
@@ -123,8 +126,8 @@ class RadonFilter:
             result[rows, :, traces] = solver.apply(spectra, slab.live, rows + wanted.start, traces)
 
     def _rho(self, slab: Slab[Spectra], result: Complexes) -> None:
-        (mx, my), patterns = self.reach, window_patterns(slab.live, self.reach)
-        tiles, coupling = Tiles(slab.live.shape[1], mx), self._once("coupling", self.waves.coupling)
+        my, patterns = self.reach[1], window_patterns(slab.live, self.reach)
+        tiles, coupling = self._tiles(slab.live.shape[1]), self._once("coupling", self.waves.coupling)
         responses = self._once("response", lambda: tiles.response(np.moveaxis(self._targets().conj(), 0, -1)))
         for line, places in zip(slab.wanted, result, strict=True):
             top, bottom = extent(line, len(slab.lines), my)

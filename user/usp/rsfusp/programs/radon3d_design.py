@@ -7,6 +7,7 @@ from rsfusp.cli.params import Number, Switch
 from rsfusp.cli.units import Dim
 from rsfusp.dipfilter.planewaves import Design
 from rsfusp.dipfilter.radon3d import RadonFilter
+from rsfusp.dipfilter.taupq import panel_dips
 from rsfusp.errors import InputError
 from rsfusp.io.header import Header
 from rsfusp.parallel.memory import require_memory
@@ -78,6 +79,8 @@ def read_design(args: Arguments, header: Header, restores: bool) -> tuple[Cube, 
         raise InputError(
             f"the model needs {dips:.3g} dips and the limit is {MAX_DIPS}; lower smax=, f4=, ilhw= or clhw="
         )
+    if any(cube.spans) and not len(panel_dips(mute, design.dip_steps)[0]):
+        raise InputError("the mute is too narrow to hold a dip of this window; widen it, or ilhw= and clhw=")
     return cube, design, resolution_check(args, cube, mute, design.half)
 
 

@@ -120,7 +120,7 @@ def _read_tapers(args: Arguments, cube: Cube, model: DipMute) -> DipMute:
             raise InputError(
                 "s1 to s4 are true dips, which have no sign; use p1 to p4 or a1 to a4 for one side"
             )
-        tapers["s"] = read_corners(args, "s", Dim.SLOWNESS, 0.0, steepest)
+        tapers["s"] = read_corners(args, "s", Dim.SLOWNESS, 0.0, steepest or args.get("s2", start))
     sector, compass = model.azimuth, model.compass
     if any_corner(args, "a"):
         sector = _read_sector(args)
