@@ -94,7 +94,7 @@ class _Origin:
 class Panel:
     """A Radon panel. Edit `samples`, shaped (..., p, tau), in place or with `with_samples`.
 
-    `p` is moveout at xmax, slowness or wavenumber; `tau` is intercept time, or frequency if the samples are complex.
+    `p` is moveout at xmax, slowness or wavenumber. `tau` is intercept time, or frequency for complex samples.
     """
 
     samples: NDArray[Any]
@@ -253,7 +253,7 @@ def rmmult(
     t0: float = 0.0,
     threads: int | None = None,
 ) -> Floats:
-    """The gathers less their moveouts from `rmin` to `rmax`, as sfrmmult does it. See `radonf` for the rest."""
+    """The gathers less their moveouts from `rmin` to `rmax`, as sfrmmult does it. See also `radonf`."""
     args = _arguments(sfrmmult.PROGRAM, locals())
     given = _Input(data, dt, t0, offset, mask)
     demultiple = sfrmmult.read_demultiple(args, given.survey)

@@ -100,8 +100,8 @@ class Arguments:
         if size <= limit * (1 + 1e-6):
             return
         advice = "give a smaller value"
-        if self.given(name) and not self._given[name].usp and not isinstance(value, list):
-            number, suffix = split_number(self._given[name].text)
+        if self.given(name) and not self._given[name].usp and np.size(value) == 1:
+            number, suffix = split_number(self._given[name].text.strip())
             if not suffix and not self.units.depth and abs(self.units.from_usp(number, param.dim)) <= limit:
                 advice = f"did you mean {name}={number:g}{param.dim.usp_unit}?"
         shown, most = self.units.show(size, param.dim), self.units.show(limit, param.dim)

@@ -74,7 +74,7 @@ PARAMS = (
 
 
 def _read_slopes(args: Arguments, survey: Survey, curve: Curve, span: float, f4: float) -> Slopes:
-    """Slopes half a period of f4 apart over `span`, the range of theta across the aperture."""
+    """Slopes one period of f4 apart over `span`, the range of theta across the aperture."""
     dim = Dim.CURVATURE if curve.kind == "parabolic" else Dim.SLOWNESS
     for name in ("pmax", "pmin"):
         args.refuse_beyond(
@@ -85,15 +85,12 @@ def _read_slopes(args: Arguments, survey: Survey, curve: Curve, span: float, f4:
         raise InputError(
             "pmin must be below pmax; give the range of slopes, such as pmin=-0.5ms/m pmax=0.5ms/m"
         )
-    count = math.ceil(OVERSAMPLE * f4 * (pmax - pmin) * span - 1e-6) + 1
+    count = math.ceil(f4 * (pmax - pmin) * span - 1e-6) + 1
     if count > MAX_SLOPES:
         raise InputError(
             f"{count} slopes are over the limit of {MAX_SLOPES}; narrow pmin to pmax, or lower f4 or xap"
         )
     return Slopes.between(pmin, pmax, max(count, 2))
-
-
-OVERSAMPLE = 2
 
 
 def _read_low_band(args: Arguments, band: Corners) -> Corners:

@@ -21,7 +21,8 @@ STEPS = (8, 12, 16, 24, 36)
 _VARIANCE_FLOOR = 1e-5
 # In samples of the envelope, which is sampled about once a wavelet period.
 _LEVEL_WINDOW = 61
-_LEVEL_FOCUS = 0.35
+# The power for the general level at each time. Lower evens out a decaying record; higher rejects noise.
+_LEVEL_FOCUS = 0.3
 
 
 def _energy(values: Complexes) -> float:
@@ -57,7 +58,12 @@ class ConstrainedFit:
     def stack(self) -> Complexes:
         return self.operator.adjoint(self._weights * self.data)
 
-    def variance(self, model: Complexes, focus: float) -> Floats:
+    def resampled(self, weights: Floats) -> Floats:
+        """Smooth weights on the tau axis, at the samples that a variance has."""
+        coarse = self._analytic.shape[1]
+        return weights[:, np.arange(coarse) * weights.shape[1] // coarse]
+
+    def variance(self, model: Complexes, focus: float, level_focus: float) -> Floats:
         """The smoothed squared envelope of `model` to the power `focus`, scaled to predict unit power."""
         power = np.abs(self._to_time(model)) ** 2
         for _ in range(3):
@@ -69,7 +75,7 @@ class ConstrainedFit:
         level = np.maximum(level, 1e-8 * level.max() + 1e-30)
         contrast = power / level
         variance = (contrast / max(contrast.max(), 1e-30)) ** focus + _VARIANCE_FLOOR
-        variance *= (level / level.max()) ** _LEVEL_FOCUS
+        variance *= (level / level.max()) ** level_focus
         return (variance / (variance.mean() * len(variance))).astype(np.float32)
 
     def solve(
@@ -110,6 +116,8 @@ class Sparse(GatherMap):
         fit = ConstrainedFit(self.grid, spread, spectra)
         model, focus = fit.stack(), FOCUS * FIRST_SHARPENING
         for steps in STEPS:
-            model, _ = fit.solve(fit.data, fit.variance(model, focus), 2 * self.prew / 100, steps)
+            model, _ = fit.solve(
+                fit.data, fit.variance(model, focus, _LEVEL_FOCUS), 2 * self.prew / 100, steps
+            )
             focus = FOCUS
         return model * (fit.scale * self.grid.band.weights)

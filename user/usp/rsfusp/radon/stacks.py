@@ -78,8 +78,53 @@ def _inverse_power(traces: Floats, floor: float, window_share: float) -> Floats:
     squares = np.pad(traces.astype(np.float64) ** 2, ((0, 0), (POWER_HALF_WINDOW + 1, POWER_HALF_WINDOW)))
     length = 2 * POWER_HALF_WINDOW + 1
     sums = np.cumsum(squares, axis=-1)
-    least = floor * np.mean(traces.astype(np.float64) ** 2) / window_share
+    least = max(floor * np.mean(traces.astype(np.float64) ** 2) / window_share, 1e-30)
     return (least / np.maximum((sums[:, length:] - sums[:, :-length]) / length, least)).astype(np.float32)
+
+
+class _Flattened:
+    """A gather, scaled to a peak of 1 and sorted by offset, flattened along one slope after another."""
+
+    def __init__(self, grid: Grid, spread: Spread, spectra: Complexes) -> None:
+        from rsfusp.radon import stack_kernels
+
+        self.kernels = stack_kernels
+        order = np.argsort(spread.offsets, kind="stable")
+        # Six points are accurate only below half the Nyquist frequency, so sample twice as finely first.
+        half_sample = np.exp(1j * np.pi * grid.dt * grid.band.frequencies).astype(np.complex64)
+        halves = grid.band.inverse(np.stack([spectra[order], spectra[order] * half_sample], axis=1))
+        self.scale = float(np.abs(halves).max()) or 1.0
+        self.halves = halves / np.float32(self.scale)
+        self.trace_weights = spread.weights[order].astype(np.float32)
+        places = 2 * np.outer(grid.slopes.values, spread.theta[order]) / grid.dt
+        self.starts = (np.floor(places).astype(np.intp) - 2) % (2 * grid.nfft)
+        self._taps = _lagrange_taps(places - np.floor(places))
+        self._periodic = _periodic(self.halves)
+        self._aligned, self._weights = np.empty((2, len(spread), grid.nfft), np.float32)
+
+    def along(self, slope: int) -> Floats:
+        """(traces, tau), in a buffer that the next call reuses."""
+        self.kernels.align(self._periodic, self.starts[slope], self._taps[slope], self._aligned)
+        return self._aligned
+
+    def semblance_weights(self, aligned: Floats, semblance: Semblance) -> Floats:
+        """A row for each trace, or one for the whole gather."""
+        weights = self._weights if semblance.half_x else self._weights[:1]
+        half_x = semblance.half_x or len(aligned)
+        self.kernels.semblance_weights(
+            aligned, half_x, semblance.half_t, semblance.sigma1, semblance.sigma2, weights
+        )
+        if semblance.extent is not None:
+            weights += (1 - weights) * (1 - semblance.extent)
+        return weights
+
+
+def semblance_gate(grid: Grid, spread: Spread, spectra: Complexes, semblance: Semblance) -> Floats:
+    """The mean semblance weight along each curve, shaped (slopes, nfft)."""
+    gather = _Flattened(grid, spread, spectra)
+    return np.stack(
+        [gather.semblance_weights(gather.along(k), semblance).mean(axis=0) for k in range(grid.slopes.n)]
+    )
 
 
 def slant_stack(grid: Grid, spread: Spread, spectra: Complexes, weighting: Weighting) -> Complexes:
@@ -87,48 +132,26 @@ def slant_stack(grid: Grid, spread: Spread, spectra: Complexes, weighting: Weigh
 
     The sum along a coherent event is the same with any weighting.
     """
-    from rsfusp.radon import stack_kernels as kernels
-
-    # Six points are exact to a few parts in 10^4 only below half the Nyquist frequency, so resample first.
-    half_sample = np.exp(1j * np.pi * grid.dt * grid.band.frequencies).astype(np.complex64)
-    order = np.argsort(spread.offsets, kind="stable")
-    halves = grid.band.inverse(np.stack([spectra[order], spectra[order] * half_sample], axis=1))
-    scale = float(np.abs(halves).max())
-    stack = np.zeros((grid.slopes.n, grid.nfft), np.float32)
-    if not scale:
-        return grid.band.forward(stack)
-    halves /= scale
-    places = 2 * np.outer(grid.slopes.values, spread.theta[order]) / grid.dt
-    starts = (np.floor(places).astype(np.intp) - 2) % (2 * grid.nfft)
-    taps = _lagrange_taps(places - np.floor(places))
-    trace_weights = spread.weights[order].astype(np.float32)
+    gather = _Flattened(grid, spread, spectra)
+    kernels = gather.kernels
     dropped = min(int(len(spread) * (1 - weighting.alpha) / 2 + 1e-9), (len(spread) - 1) // 2)
     power = None
     if weighting.ipw is not None:
         share = (grid.window.stop - grid.window.start) / grid.nfft
-        power = _periodic(
-            np.stack([_inverse_power(halves[:, half], weighting.ipw, share) for half in (0, 1)], 1)
-        )
-    halves = _periodic(halves)
+        halves = [_inverse_power(gather.halves[:, half], weighting.ipw, share) for half in (0, 1)]
+        power = _periodic(np.stack(halves, axis=1))
     nearest = np.tile(np.eye(_TAPS, dtype=np.float32)[2], (len(spread), 1))
-    aligned, weights, running = np.ones((3, len(spread), grid.nfft), np.float32)
-    semblance = weighting.semblance
+    weights = np.ones((len(spread), grid.nfft), np.float32)
+    stack = np.empty((grid.slopes.n, grid.nfft), np.float32)
     for k in range(grid.slopes.n):
-        kernels.align(halves, starts[k], taps[k], aligned)
+        aligned = gather.along(k)
         if power is not None:
-            kernels.align(power, starts[k], nearest, weights)
+            kernels.align(power, gather.starts[k], nearest, weights)
         elif dropped:
             weights[:] = 1
         if dropped:
             kernels.trim(aligned, dropped, sorting_network(len(spread)), weights)
-        if semblance:
-            found = running if semblance.half_x else running[:1]
-            half_x = semblance.half_x or len(spread)
-            kernels.semblance_weights(
-                aligned, half_x, semblance.half_t, semblance.sigma1, semblance.sigma2, found
-            )
-            if semblance.extent is not None:
-                found += (1 - found) * (1 - semblance.extent)
-            aligned *= found
-        kernels.weighted_mean(aligned, trace_weights, weights, stack[k])
-    return grid.band.forward(stack) * np.float32(scale * spread.weights.sum())
+        if weighting.semblance:
+            aligned *= gather.semblance_weights(aligned, weighting.semblance)
+        kernels.weighted_mean(aligned, gather.trace_weights, weights, stack[k])
+    return grid.band.forward(stack) * np.float32(gather.scale * spread.weights.sum())

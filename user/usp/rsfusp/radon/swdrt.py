@@ -14,7 +14,9 @@ from rsfusp.radon.stacks import Semblance, Weighting, slant_stack
 
 # The multiplier at pl=100: the constraint expects noise of this share of the data's power.
 IDEAL_MULTIPLIER = 0.1
-_STEPS = (6, 9, 12, 18, 20)
+_STEPS = (6, 9, 12, 18, 18)
+# Higher than for demultiple: noise that is fitted here would be spread to the new traces.
+_LEVEL_FOCUS = 0.5
 
 
 @dataclass(frozen=True)
@@ -58,12 +60,12 @@ class SemblanceWeighted(GatherMap):
                 guide = self._coherent_stack(spread, residual, relaxation)
                 if not guide.any():
                     continue
-                variance = fit.variance(guide, focus * FIRST_SHARPENING)
+                variance = fit.variance(guide, focus * FIRST_SHARPENING, _LEVEL_FOCUS)
                 update, residual = fit.solve(residual, variance, multiplier, steps)
                 model += update
             elif model.any():
                 model, residual = fit.solve(
-                    fit.data, fit.variance(model, focus), multiplier * relaxation, steps
+                    fit.data, fit.variance(model, focus, _LEVEL_FOCUS), multiplier * relaxation, steps
                 )
             if np.linalg.norm(residual - before) < settings.cc * np.linalg.norm(fit.data):
                 break

@@ -10,9 +10,11 @@ from rsfusp.radon.gathers import Spread
 from rsfusp.radon.grid import Grid
 from rsfusp.radon.matrices import SINGLE_PRECISION_PREW
 from rsfusp.radon.operator import Operator
-from rsfusp.radon.stacks import Weighting, slant_stack
+from rsfusp.radon.sparse import ConstrainedFit
+from rsfusp.radon.stacks import Semblance, Weighting, semblance_gate, slant_stack
 
 PASSES = 3
+_STEPS = 20
 
 
 def cell_widths(theta: Floats) -> Floats:
@@ -53,27 +55,45 @@ def typical_eigenvalues(columns: Complexes) -> Floats:
 class WeightedLeastSquares(GatherMap):
     """Least squares with the slant stack done in the time domain.
 
-    A plain sum gives the usual solution. A sum with data-dependent weights is no longer R^H of any data,
-    and the usual inverse would blow up the difference. So it gets the gentler inverse
-    T (T + damping I)^-2, and further passes on the residual restore the amplitudes that this loses.
+    A sum with data-dependent weights is no longer R^H of any data, and the usual inverse would blow up
+    the difference and share each event out among its aliases again. So the weights enter differently.
     """
 
     def __init__(self, grid: Grid, prew: float, weighting: Weighting) -> None:
         self.grid = grid
         self.prew = prew
         self.weighting = weighting
+        self._robust = replace(weighting, semblance=None)
 
-    def single(self, spread: Spread, spectra: Complexes) -> Complexes:
-        operator = Operator(self.grid, spread.theta, double=self.prew < SINGLE_PRECISION_PREW)
+    def _robust_fit(self, operator: Operator, spread: Spread, spectra: Complexes) -> Complexes:
+        """Robust sums get the gentler inverse T (T + damping I)^-2; more passes restore the gain."""
         columns = operator.normal_columns(spread.weights)
-        spectra = spectra * self.grid.band.weights
-        if self.weighting.is_linear:
-            stack = slant_stack(self.grid, spread, spectra, self.weighting)
-            return operator.solve(columns, self.prew / 100 * spread.weights.sum(), stack)
         damping = 2 * self.prew / 100 * typical_eigenvalues(columns)
         model = np.zeros(columns.shape, np.complex64)
         for number in range(PASSES):
             residual = spectra - operator.reverse(model).astype(np.complex64) if number else spectra
-            once = operator.solve(columns, damping, slant_stack(self.grid, spread, residual, self.weighting))
+            once = operator.solve(columns, damping, slant_stack(self.grid, spread, residual, self._robust))
             model += once - damping * operator.solve(columns, damping, once)
+        return model
+
+    def _coherent_fit(self, spread: Spread, spectra: Complexes, semblance: Semblance) -> Complexes:
+        """The damping is divided by the semblance weights, which then mute the result."""
+        band, gate = self.grid.band, semblance_gate(self.grid, spread, spectra, semblance)
+        fit = ConstrainedFit(self.grid, spread, spectra)
+        model, _ = fit.solve(fit.data, fit.resampled(gate), self.prew / 100 * len(spread), _STEPS)
+        return band.forward(band.inverse(model) * gate) * np.float32(fit.scale)
+
+    def single(self, spread: Spread, spectra: Complexes) -> Complexes:
+        spectra, semblance = spectra * self.grid.band.weights, self.weighting.semblance
+        if semblance and self._robust.is_linear:
+            return self._coherent_fit(spread, spectra, semblance)
+        operator = Operator(self.grid, spread.theta, double=self.prew < SINGLE_PRECISION_PREW)
+        if self._robust.is_linear:
+            stack = slant_stack(self.grid, spread, spectra, self._robust)
+            return operator.solve(
+                operator.normal_columns(spread.weights), self.prew / 100 * spread.weights.sum(), stack
+            )
+        model = self._robust_fit(operator, spread, spectra)
+        if semblance:
+            return self._coherent_fit(spread, operator.reverse(model).astype(np.complex64), semblance)
         return model

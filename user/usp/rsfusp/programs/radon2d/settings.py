@@ -180,7 +180,8 @@ def read_moveout_design(args: Arguments, survey: Survey) -> tuple[Design, Grid]:
     if count > MAX_SLOPES:
         raise InputError(f"{count} curves are over the limit of {MAX_SLOPES}; give np=, or sort into gathers")
     slopes = Slopes.between(mmin, mmax, count)
-    return design, plan_grid(args, survey, design, slopes, 1.0, "raise np=, or give nyquist=y")
+    advice = "make xmax the largest offset" if args["nyquist"] else "raise np=, or give nyquist=y"
+    return design, plan_grid(args, survey, design, slopes, 1.0, advice)
 
 
 def read_fit(args: Arguments, survey: Survey, grid: Grid) -> GatherMap:
