@@ -287,3 +287,11 @@ def test_offsets_label_grey_gathers_but_not_radon_panels(drawn):
 def test_points_are_windowed_in_x_and_y(drawn):
     write("hits.rsf", np.float32([[1, 5, 1], [2, 6, 2], [3, 7, 3]]))
     assert drawn("hits.rsf style=points min1=2 max2=6.5")[0][0].samples.tolist() == [[2, 6, 2]]
+
+
+def test_long_tick_labels_never_touch(drawn):
+    write("a.rsf", GATHER, **AXES | {"o2": 6_200_000})
+    page = figure.compose(*drawn("a.rsf a.rsf a.rsf width=7"))
+    page.draw_without_rendering()
+    boxes = [label.get_window_extent() for label in page.axes[0].get_xticklabels()]
+    assert len(boxes) > 1 and all(box.count_overlaps(boxes) == 1 for box in boxes)

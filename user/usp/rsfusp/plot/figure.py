@@ -1,6 +1,7 @@
 """Laying panels out on a page. The same panels always give the same bytes."""
 
 import io
+import math
 import string
 import warnings
 from collections.abc import Iterator, Sequence
@@ -31,6 +32,7 @@ _NO_DATES: dict[str, dict[str, Any]] = {"png": {}, "pdf": {"CreationDate": None}
 _PANEL_INCHES = {"grey": (2.7, 4.4), "wiggle": (3.0, 4.4), "graph": (3.8, 2.8)}
 _MAP_INCHES = (3.2, 3.6)
 _BAR_INCHES = 0.7
+_DIGIT_INCHES = 0.08
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,20 @@ def _drop_repeated_axis(axes: Axes, left: Axes) -> None:
         axes.tick_params(labelleft=False)
 
 
+def _thin_crowded_ticks(axes: Axes, inches: float) -> None:
+    """Keep every second or third tick where long numbers would touch on a panel this wide."""
+    low, high = sorted(axes.get_xlim())
+    ticks = [
+        (at, label.get_text()) for at, label in zip(axes.get_xticks(), axes.get_xticklabels(), strict=True)
+    ]
+    ticks = [(at, text) for at, text in ticks if low <= at <= high]
+    if len(ticks) > 1:
+        room = inches * abs(ticks[1][0] - ticks[0][0]) / (high - low)
+        every = math.ceil(_DIGIT_INCHES * (1 + max(len(text) for _, text in ticks)) / room)
+        if every > 1:
+            axes.set_xticks(*zip(*ticks[::every], strict=True))
+
+
 def compose(panels: Sequence[Panel], page: Page) -> Figure:
     rows = [panels[first : first + page.columns] for first in range(0, len(panels), page.columns)]
     heights = [max(_inches(panel)[1] for panel in row) for row in rows]
@@ -96,6 +112,10 @@ def compose(panels: Sequence[Panel], page: Page) -> Figure:
         for across, (panel, bar) in enumerate(zip(row, _bars(row), strict=True)):
             axes = figure.add_subplot(grid[down, across])
             draw_panel(axes, panel)
+            inches = 0.8 * size[0] / len(rows[0])
+            if axes.get_aspect() == 1:
+                inches = min(inches, 0.8 * size[1] * heights[down] / sum(heights) / axes.get_data_ratio())
+            _thin_crowded_ticks(axes, inches)
             axes.set_title(_heading(panel, down * page.columns + across if page.letters else None))
             if left:
                 _drop_repeated_axis(axes, left)
