@@ -58,6 +58,10 @@ def _house_style() -> Iterator[None]:
 
 
 def _inches(panel: Panel) -> tuple[float, float]:
+    if panel.style == "map" and panel.first.unit and panel.first.unit == panel.second.unit:
+        # Drawn to scale, so its frame follows its shape.
+        across, upright = (abs(axis.n * axis.d) for axis in (panel.first, panel.second))
+        return min(max(0.2 + 2.8 * across / upright, 1.8), 4.5), _MAP_INCHES[1]
     return _PANEL_INCHES.get(panel.style, _MAP_INCHES)
 
 
