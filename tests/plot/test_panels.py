@@ -295,3 +295,12 @@ def test_long_tick_labels_never_touch(drawn):
     page.draw_without_rendering()
     boxes = [label.get_window_extent() for label in page.axes[0].get_xticklabels()]
     assert len(boxes) > 1 and all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+@pytest.mark.parametrize("spacing", [20, 60, 100, 200])
+def test_maps_to_scale_keep_their_labels_on_the_page(drawn, spacing):
+    write("cube.rsf", CUBE, **AXES | {"d3": spacing, "unit3": "m"})
+    page = figure.compose(*drawn("cube.rsf cube.rsf at1=0.1 diff=y bar=y"))
+    used, (width, height) = page.get_tightbbox(), page.get_size_inches()
+    assert page.axes[0].get_aspect() == 1
+    assert used.x0 >= 0 and used.y0 >= 0 and used.x1 <= width and used.y1 <= height

@@ -12,6 +12,7 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from rsfusp.plot.panel import Panel
 from rsfusp.plot.styles import color_key, draw_panel
@@ -104,6 +105,17 @@ def _thin_crowded_ticks(axes: Axes, inches: float) -> None:
             axes.set_xticks(*zip(*ticks[::every], strict=True))
 
 
+def _settle(figure: Figure) -> None:
+    """Fix the frames, then shrink maps to scale within them: a layout around fixed shapes cuts off labels."""
+    aspects = [axes.get_aspect() for axes in figure.axes]
+    for axes in figure.axes:
+        axes.set_aspect("auto")
+    ConstrainedLayoutEngine().execute(figure)
+    figure.set_layout_engine("none")
+    for axes, aspect in zip(figure.axes, aspects, strict=True):
+        axes.set_aspect(aspect)
+
+
 def compose(panels: Sequence[Panel], page: Page) -> Figure:
     rows = [panels[first : first + page.columns] for first in range(0, len(panels), page.columns)]
     heights = [max(_inches(panel)[1] for panel in row) for row in rows]
@@ -130,6 +142,7 @@ def compose(panels: Sequence[Panel], page: Page) -> Figure:
             left = None if bar else axes
     if page.title:
         figure.suptitle(page.title)
+    _settle(figure)
     return figure
 
 
