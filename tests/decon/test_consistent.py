@@ -216,3 +216,21 @@ def test_band_limited_data_and_pure_tones_give_stable_filters(line, options):
     line.save(slice(0, 240), data=data)
     assert line.both(options).std() < 1.1 * data[:240].std()
     assert sf(f"sfpred {options}").std() < data[:240].std()
+
+
+def test_lone_wavelets_become_spikes(line):
+    spike = 1.0 * (np.arange(600) == 100)
+    data = [
+        lfilter([1], np.convolve(line.at_shot[s], line.at_group[g]), spike)
+        for s, g in zip(line.s, line.g, strict=True)
+    ]
+    line.save(data=np.array(data))
+    assert snr(spike + 0 * line.data, line.both()) > 20
+
+
+def test_a_bottom_mute_does_not_leak_into_the_spectra(line):
+    data = lfilter([1], [1, -1.6, 0.8], line.data)
+    line.save(data=data[:, :500])
+    expected = line.both("ol=60ms prew=0")
+    line.save(data=data * (np.arange(600) < 500))
+    assert snr(expected, line.both("ol=60ms prew=0")[:, :500]) > 30

@@ -152,3 +152,23 @@ def test_parameters_of_the_other_window_mode_earn_a_warning():
     write("in.rsf", ringing((2, 500))[1], **TIME)
     assert "w=1 has no effect" in messages("sfpred ol=0.1 w=1")
     assert "ws=0.2 has no effect" in messages("sfpred ol=0.1 tv=y w=1 ws=0.2")
+
+
+def test_the_design_window_moves_out_with_offsets_from_any_source():
+    data, table = ringing((3, 500))[1], np.zeros((3, 91), int)
+    table[:, 11] = offsets = np.array([-400, 0, 400]) + 200
+    expected = [
+        dense_wiener(t, 1, 10, window=slice(50 + abs(x) // 4, None))
+        for t, x in zip(data, offsets, strict=True)
+    ]
+    write("x.rsf", 1.0 * offsets)
+    write("t.rsf", table)
+    write("in.rsf", data, **TIME)
+    options = "sfpred ol=40ms ws=0.2 wv=1km/s"
+    assert "needs offsets" in refusal(options)
+    for source in ("offset=x.rsf", "tfile=t.rsf"):
+        assert snr(expected, sf(f"sfpred -ol40 -ws200 -wv1000 {source}")) > 80
+    write("in.rsf", data, **TIME, o2=-200, d2=400, unit2="m")
+    assert snr(expected, sf(options)) > 80
+    write("in.rsf", data, d1=4, unit1="ms", o2=-200, d2=400, unit2="m")
+    assert "did you mean wv=1000m/s" in refusal("sfpred ol=40 wv=1000")

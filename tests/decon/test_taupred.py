@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from support import DT, TIME, refusal, sf, snr, write
+from support import DT, TIME, refusal, ricker, sf, snr, write
 
 SLOPES = np.linspace(0, 6e-4, 13)
 PANEL = {"radon2_version": 1, "radon2_curve": "linear", "radon2_xmax": 2000, "distance_unit": "m"}
@@ -79,3 +79,18 @@ def test_primaries_survive_near_and_beyond_the_critical_slope():
 def test_refuses(keys, options, cause):
     write("in.rsf", water_layer(SLOPES)[1], **TIME | PANEL | MOVEOUTS | keys)
     assert cause in refusal(f"sftaupred gap=0.1 ol=0.1 {options}")
+
+
+def test_between_the_radon_transforms_a_reverberation_falls_by_15_db():
+    x = 25.0 * np.arange(60)
+    orders = [
+        (-0.6) ** k * ricker(tau + p * x + k * 0.2 * np.sqrt(1 - (1500 * p) ** 2), 600)
+        for k in range(9)
+        for tau, p in ((0.3, 0), (0.35, 4.5e-4))
+    ]
+    primaries, data = sum(orders[:2]), sum(orders)
+    write("in.rsf", data, **TIME, d2=25, o2=0, unit2="m")
+    forward = "sfradonf curve=linear mmin=-0.2 mmax=1 np=170 f3=60 f4=70"
+    assert (
+        snr(primaries, sf(f"{forward} | sftaupred gap=160ms ol=100ms | sfradonr")) > snr(primaries, data) + 15
+    )

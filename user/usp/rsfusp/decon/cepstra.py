@@ -25,7 +25,7 @@ def cepstrum_length(design: Design) -> int:
 
 
 def _taper_ends(segment: Segments, width: int) -> Floats:
-    """The samples, faded in below the mute and out at the window's end, in place."""
+    """The samples, faded in and out where the window or a mute cuts them, in place."""
     samples, steps = segment.samples, np.arange(width)
     fade, rows = ramp(steps, -1, width).astype(np.float32), np.flatnonzero(segment.usable)[:, None]
     for edge, inward in ((segment.first, steps), (segment.stop - 1, -steps)):
@@ -36,13 +36,19 @@ def _taper_ends(segment: Segments, width: int) -> Floats:
     return samples
 
 
-def measure_cepstra(segment: Segments, design: Design) -> Floats:
+def measure_cepstra(segment: Segments, design: Design, correlations: Floats, level: Floats) -> Floats:
     """The maximum-entropy spectrum of each segment, whose samples are used up. Zero where not usable.
 
-    The ends are tapered, or their leakage would fill in everything 30 dB below the peak.
+    The ends are tapered, or their leakage would fill in everything 30 dB below the peak. `correlations`
+    and `level` are the segment's own, untapered.
     """
     width = min(max(8, design.span // 50), design.span // 4)
-    lags = np.array(autocorrelate(_taper_ends(segment, width), design.taps).T, np.float64, order="C")
+    tapered = autocorrelate(_taper_ends(segment, width), design.taps)
+    scale, mean_square = segment.power_scale, np.exp(level)
+    # Where an end holds most of the energy, it is the onset of a lone wavelet and not a cut.
+    lone = tapered[:, 0] * scale < mean_square / 2
+    tapered[lone], scale = correlations[lone], np.where(lone, mean_square, scale)
+    lags = np.array(tapered.T, np.float64, order="C")
     lags[0] = np.where(lags[0] > 0, lags[0], 1) * (1 + design.least_white)
     filters, power = spiking_filters(lags)
     # The logarithm of 1 / filter as a power series, with term k multiplied by k.
@@ -52,7 +58,7 @@ def measure_cepstra(segment: Segments, design: Design) -> Floats:
         past = min(k, design.taps) - 1
         terms[k] -= np.einsum("ki,ki->i", filters[1 : past + 1], terms[k - 1 : k - 1 - past : -1])
     terms[1:] /= np.arange(1, len(terms))[:, None]
-    terms[0] = np.log(np.where(segment.usable, power * segment.power_scale, 1))
+    terms[0] = np.log(np.where(segment.usable, power * scale, 1))
     return np.array(terms.T, np.float32, order="C")
 
 

@@ -55,7 +55,7 @@ def measure(traces: Floats, live: Bools, cells: Ints, distances: Floats, design:
     windows = []
     for segment in segments(traces, live, design, moved_out(design, distances)):
         correlations, level = segment.correlations(design.taps)
-        cepstra = measure_cepstra(segment, design)
+        cepstra = measure_cepstra(segment, design, correlations, level)
         outline = np.column_stack([level.astype(np.float32), cepstra[:, 1 : 1 + _OUTLINE]])
         kept = segment.usable
         windows.append(Measured(cells[kept], outline[kept], correlations[kept], cepstra[kept]))

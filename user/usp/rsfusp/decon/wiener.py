@@ -15,20 +15,21 @@ _TINY = float(np.finfo(np.float32).tiny)
 class Segments:
     """One design window of each trace, scaled to a peak of 1 and zero outside the trace's own limits.
 
-    `first` and `stop` bound what lies below the top mute, in columns of `samples`. A segment is
-    `usable` if its trace is live and that part is long enough for the filter.
+    `first` and `stop` bound what lies between the trace's mutes, in columns of `samples`. A segment is
+    `usable` if its trace is live and enough of the window for the filter lies below the top mute.
     """
 
     def __init__(self, traces: Floats, live: Bools, starts: Ints, stops: Ints, taps: Ints | int) -> None:
         high = max(int(stops.max()), 1)
         low = min(int(starts.min()), high - 1)
-        samples, self.stop = traces[:, low:high], stops - low
+        samples = traces[:, low:high]
         if starts.max() > low or stops.min() < high:
             columns = np.arange(low, high)
             samples = samples * ((columns >= starts[:, None]) & (columns < stops[:, None]))
         peak = peaks(samples)
         self.first = np.maximum(mute_ends(traces), starts) - low
-        self.usable: Bools = live & (peak >= _TINY) & (self.stop - self.first >= taps)
+        self.stop = np.minimum(traces.shape[1] - mute_ends(traces[:, ::-1]), stops) - low
+        self.usable: Bools = live & (peak >= _TINY) & (stops - low - self.first >= taps)
         self.samples: Floats = samples * (self.usable / np.maximum(peak, _TINY))[:, None]
         #: From a sum of squares of `samples` to the mean square of the trace.
         self.power_scale = peak.astype(np.float64) ** 2 / np.maximum(self.stop - self.first, 1)

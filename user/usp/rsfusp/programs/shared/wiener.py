@@ -21,6 +21,8 @@ Extra = TypeVar("Extra")
 
 #: The most samples that gap and operator may span together.
 MAX_TAPS = 8192
+# In m/s or ft/s.
+_FASTEST = 1e5
 
 OPERATOR = (
     Number("gap", "prediction distance", otherwise="one sample: spiking", dim=Dim.TIME, low=0, usp="-p"),
@@ -74,6 +76,7 @@ def read_design(args: Arguments, time: Axis) -> Design:
     else:
         start, stop = _single_window(args, time)
         if "wv" in args.program.by_name and args["wv"]:
+            args.refuse_beyond("wv", args.units.from_usp(_FASTEST, Dim.VELOCITY), "any seismic velocity")
             moveout = 1 / (args["wv"] * time.d)
     design = Design(time.n, gap, length, args["prew"] / 100, start, stop, window, moveout)
     if design.taps > design.span:
