@@ -179,6 +179,11 @@ def test_ranks_give_the_serial_result(ranks, cubes, extra):
     assert snr(serial, read("team.rsf")) > 80 and snr(read("serial.rsf"), read("noise.rsf")) > 80
 
 
+def test_threads_give_way_to_memsize():
+    cube()
+    assert "only 2 threads; all need memsize=1" in messages(f"{FILTER} threads=8 memsize=0.001")
+
+
 def test_memory_does_not_grow_with_the_lines():
     peaks = []
     for lines in (20, 200):

@@ -126,3 +126,4 @@ def test_unknown_azimuths_and_idle_corners_are_reported():
     write("in.rsf", plane(0, 0), **CUBE)
     assert "taken to run east" in messages("sfradon3d smax=1ms/m a1=0 a4=90")
     assert "no effect" in messages("sfradon3d smax=1ms/m clhw=0 q1=0")
+    assert "no effect" in messages("sfradon3d smax=1ms/m ilhw=0 pmin=0")

@@ -97,7 +97,7 @@ def test_stripes_leave_a_field_stack():
         ("ilhw=1400", "limit of 50 traces"),
         ("ilhw=600 clhw=600", "the limit is 1681"),
         ("smax=19ms/m", "dips and the limit is"),
-        ("p1=0.051ms/m p4=0.062ms/m f4=20", "too narrow"),
+        ("p1=0.011ms/m p4=0.032ms/m f1=0 f4=40", "too narrow"),
         ("prew=0", "at least 0.001"),
     ],
 )

@@ -52,60 +52,66 @@ def _aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> Table:
     return raw[start : start + size].view(dtype).reshape(shape)
 
 
-class HoleSolver:
-    """Filters any window, for the `lags` and `targets` of `PlaneWaves`.
+def _in_lanes(table: Table, dtype: DTypeLike) -> Table:
+    turned = _aligned_zeros((*table.shape[1:], LANES), dtype)
+    turned[:] = np.moveaxis(table, 0, -1)
+    return turned
 
-    Its tables are those two, the whole window's inverse and its stencils, each as (vectors, ..., LANES).
-    """
+
+class HoleSolver:
+    """Filters any window, for the `lags` and `targets` of `PlaneWaves`."""
 
     def __init__(self, waves: PlaneWaves, lags: Table, targets: Table) -> None:
         design, (self._frequencies, self._places) = waves.design, targets.shape[:2]
         self._half, self._lag_numbers = design.half, lag_numbers(design.shape)
         targets = targets.reshape(len(targets), self._places, -1).astype(np.result_type(lags, targets))
-        self._vectors = vectors = math.ceil(len(lags) / LANES)
         self._matrix_type, self._stencil_type = waves.working_type(lags), waves.working_type(targets)
-        self._tables = (
-            _aligned_zeros((vectors, lags[0].size, LANES), self._matrix_type),
-            _aligned_zeros((vectors, design.size**2, LANES), self._matrix_type),
-            _aligned_zeros((vectors, self._places, design.size, LANES), self._stencil_type),
-            _aligned_zeros((vectors, self._places, design.size, LANES), self._stencil_type),
-        )
-        for vector in range(vectors):
+        self._tables = []
+        for first in range(0, len(lags), LANES):
             # The last frequency fills the spare lanes.
-            bins = np.minimum(np.arange(LANES) + vector * LANES, len(lags) - 1)
+            bins = np.minimum(np.arange(first, first + LANES), len(lags) - 1)
             inverse = window_inverses(lags[bins], design.shape)
-            values = lags[bins], inverse, targets[bins], targets[bins] @ inverse.swapaxes(1, 2)
-            for table, value in zip(self._tables, values, strict=True):
-                table[vector] = value.reshape(LANES, -1).T.reshape(table.shape[1:])
+            matrices = lags[bins], inverse[:, : design.size // 2 + 1]
+            stencils = targets[bins], targets[bins] @ inverse.swapaxes(1, 2)
+            tables = [_in_lanes(table, self._matrix_type) for table in matrices]
+            self._tables.append((*tables, *(_in_lanes(table, self._stencil_type) for table in stencils)))
+
+    def _plan(self, live: Bools, lines: Ints, traces: Ints) -> tuple[Ints, tuple[Ints, ...]]:
+        """The order in which to filter the windows, and the kernel's description of them."""
+        (mx, my), width = self._half, live.shape[1]
+        patterns = window_patterns(live, self._half)[lines, traces].reshape(len(lines), -1)
+        inside = window_patterns(np.ones_like(live), self._half)[lines, traces].reshape(len(lines), -1)
+        # Windows that the survey cuts alike follow each other, and list first the traces that it cuts off.
+        alike = group_patterns(inside)[0]
+        order, bounds = group_patterns(patterns[alike])
+        order = alike[order]
+        patterns, inside = patterns[order[bounds[:-1]]], inside[order[bounds[:-1]]]
+        members = np.argsort(~patterns * (1 + inside.view(np.uint8)), axis=1, kind="stable")
+        size, alive = patterns.shape[1], patterns.sum(1)
+        dead, outside = size - alive, size - inside.sum(1)
+        direct = alive**3 < dead**3 - outside**3 + 6 * alive * dead
+        steps = (np.arange(-my, my + 1)[:, None] * width + np.arange(-mx, mx + 1)).ravel()
+        systems = np.stack([alive, np.where(direct, 0, alive), np.where(direct, alive, dead)], 1)
+        return order, (members, systems, bounds, (lines * width + traces)[order], steps, self._lag_numbers)
 
     def apply(self, spectra: Sequence[Complexes], live: Bools, lines: Ints, traces: Ints) -> Complexes:
         """(windows, places, frequencies) for the windows centred at `lines` and `traces` of a slab."""
         from rsfusp.dipfilter.holes_kernels import filter_windows
 
-        (mx, my), width = self._half, live.shape[1]
-        patterns = window_patterns(live, self._half)[lines, traces].reshape(len(lines), -1)
-        order, bounds = group_patterns(patterns)
-        patterns, size = patterns[order[bounds[:-1]]], patterns.shape[1]
-        live_first = np.argsort(~patterns, axis=1, kind="stable")
-        steps = (np.arange(-my, my + 1)[:, None] * width + np.arange(-mx, mx + 1)).ravel()
-        windows = (
-            live_first,
-            patterns.sum(1),
-            bounds,
-            (lines * width + traces)[order],
-            steps,
-            self._lag_numbers,
-        )
-
-        dtype = np.result_type(self._stencil_type, np.complex64)
-        data = _aligned_zeros((live.size, self._vectors, LANES), dtype)
-        np.concatenate(spectra, out=data.reshape(live.size, -1)[:, : self._frequencies])
-        result = _aligned_zeros((len(lines), self._places, self._vectors, LANES), dtype)
+        order, windows = self._plan(live, lines, traces)
         # An odd length keeps the rows of the matrix from sharing cache sets.
-        most = size // 2 | 1
+        most = int(windows[1][:, 2].max()) | 1
         matrix, row = (
             _aligned_zeros((*shape, LANES), self._matrix_type) for shape in ((most, most), (most,))
         )
-        solved, stencil = _aligned_zeros((2, size + 3, LANES), self._stencil_type)
-        filter_windows(data, result, windows, self._tables, (matrix, row, solved, stencil))
-        return result.reshape(len(lines), self._places, -1)[np.argsort(order), :, : self._frequencies]
+        solved, stencil = _aligned_zeros((2, len(self._lag_numbers) + 3, LANES), self._stencil_type)
+        data = _aligned_zeros((live.size, LANES), np.result_type(self._stencil_type, np.complex64))
+        filtered = _aligned_zeros((len(lines), self._places, LANES), data.dtype)
+        result = np.empty((len(lines), self._places, self._frequencies), np.complex64)
+        for first, tables in zip(range(0, self._frequencies, LANES), self._tables, strict=True):
+            bins, count = slice(first, first + LANES), min(LANES, self._frequencies - first)
+            np.concatenate([line[:, bins] for line in spectra], out=data[:, :count])
+            filtered.fill(0)
+            filter_windows(data, filtered, windows, tables, (matrix, row, solved, stencil))
+            result[order, :, bins] = filtered[..., :count]
+        return result

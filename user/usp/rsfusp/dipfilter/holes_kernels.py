@@ -115,23 +115,34 @@ def _product(builder: Any, left: Parts, right: Parts) -> Parts:
     return [builder.fsub(terms[0], terms[3], flags=_FUSED), builder.fadd(terms[1], terms[2], flags=_FUSED)]
 
 
+def _conjugate(builder: Any, parts: Parts) -> Parts:
+    return [parts[0], *map(builder.fneg, parts[1:])]
+
+
+def _type_conjugate(typing: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _join(builder, _conjugate(builder, _split(builder, arguments[0])))
+
+    return vector(vector), emit
+
+
 def _conjugate_product(builder: Any, left: Parts, right: Parts) -> Parts:
-    return _product(builder, [left[0], *map(builder.fneg, left[1:])], right)
+    return _product(builder, _conjugate(builder, left), right)
 
 
 def _over_real(builder: Any, left: Parts, right: Parts) -> Parts:
     return [builder.fdiv(part, right[0]) for part in left]
 
 
-load, store = intrinsic(_type_load), intrinsic(_type_store)
+load, store, conjugate = map(intrinsic, (_type_load, _type_store, _type_conjugate))
 plus, minus, times = map(_operation, (_sum, _difference, _product))
 conjugate_times, over_real = map(_operation, (_conjugate_product, _over_real))
 
 
 @kernel
-def _factor(matrix: Array, scaled: Array, size: int, stride: int) -> None:
-    """L D L^H in place over the lower triangle. `scaled` is room for a row of L D."""
-    for i in range(size):
+def _factor(matrix: Array, scaled: Array, done: int, size: int, stride: int) -> None:
+    """L D L^H in place over the lower triangle, from row `done`. `scaled` is room for a row of L D."""
+    for i in range(done, size):
         row = i * stride
         for j in range(i + 1):
             other = j * stride
@@ -172,11 +183,19 @@ def _downdate(inverse: Array, whole: Array, members: Array, live: int, solved: A
         c, d = members[min(i + 2, live - 1)], members[min(i + 3, live - 1)]
         at_a, at_b, at_c, at_d = load(whole, a), load(whole, b), load(whole, c), load(whole, d)
         for k in range(size - live):
-            row, amount = members[live + k] * size, load(solved, k)
-            at_a = minus(at_a, conjugate_times(load(inverse, row + a), amount))
-            at_b = minus(at_b, conjugate_times(load(inverse, row + b), amount))
-            at_c = minus(at_c, conjugate_times(load(inverse, row + c), amount))
-            at_d = minus(at_d, conjugate_times(load(inverse, row + d), amount))
+            dead, amount = members[live + k], load(solved, k)
+            if dead <= size // 2:
+                row = dead * size
+                at_a = minus(at_a, conjugate_times(load(inverse, row + a), amount))
+                at_b = minus(at_b, conjugate_times(load(inverse, row + b), amount))
+                at_c = minus(at_c, conjugate_times(load(inverse, row + c), amount))
+                at_d = minus(at_d, conjugate_times(load(inverse, row + d), amount))
+            else:
+                row = (size - dead) * size - 1
+                at_a = minus(at_a, times(load(inverse, row - a), amount))
+                at_b = minus(at_b, times(load(inverse, row - b), amount))
+                at_c = minus(at_c, times(load(inverse, row - c), amount))
+                at_d = minus(at_d, times(load(inverse, row - d), amount))
         store(stencil, i, at_a)
         store(stencil, i + 1, at_b)
         store(stencil, i + 2, at_c)
@@ -187,42 +206,53 @@ def _downdate(inverse: Array, whole: Array, members: Array, live: int, solved: A
 def filter_windows(
     data: Array,
     result: Array,
-    windows: tuple[Array, Array, Array, Array, Array, Array],
-    tables: tuple[Array, Array, Array, Array],
-    scratch: tuple[Array, Array, Array, Array],
+    windows: tuple[Array, ...],
+    tables: tuple[Array, ...],
+    scratch: tuple[Array, ...],
 ) -> None:
-    """Add to `result` (windows, places, vectors, LANES) the filtered `data` (traces, vectors, LANES).
+    """Add to `result` (windows, places, LANES) the filtered `data` (traces, LANES).
 
-    `HoleSolver` describes the other arrays. A pattern costs a system as large as its dead traces, by a
-    downdate of the whole window's inverse, or as large as its live ones if they are fewer.
+    Windows `bounds[g]` to `bounds[g + 1]` share a pattern, and hold the traces at `centres + steps`.
+    `orders[g]` lists those, the live ones first. `systems[g]` is the number that are live, then the start and
+    length of the part of the list to solve for: the live ones, or the dead ones by a downdate.
+    `inverse` has only the upper rows of the whole window's, which fit the cache: mirrored and conjugated,
+    they are the lower ones. `wholes` are the whole window's stencils.
     """
-    orders, live_counts, bounds, centres, steps, lag_numbers = windows
-    lags, inverses, targets, wholes = tables
+    orders, systems, bounds, centres, steps, lag_numbers = windows
+    lags, inverse, targets, wholes = tables
     matrix, scaled, solved, stencil = scratch
-    size, stride, (places, vectors) = len(steps), len(matrix), result.shape[1:3]
-    for vector in range(vectors):
-        for group in range(len(orders)):
-            members, live = orders[group], live_counts[group]
-            direct = 2 * live < size
-            first, count = (0, live) if direct else (live, size - live)
-            table = lags[vector] if direct else inverses[vector]
+    size, stride, places = len(steps), len(matrix), len(targets)
+    for group in range(len(orders)):
+        members, live, first, count = orders[group], systems[group, 0], systems[group, 1], systems[group, 2]
+        direct = first == 0
+        # The factor's leading rows stand if the system before began with the same traces.
+        done = 0
+        if group and (systems[group - 1, 1] == 0) == direct:
+            before, shared = systems[group - 1, 1], min(count, systems[group - 1, 2])
+            while done < shared and members[first + done] == orders[group - 1, before + done]:
+                done += 1
+        for i in range(done, count):
+            for j in range(i + 1):
+                a, b = members[first + i], members[first + j]
+                if direct:
+                    value = load(lags, lag_numbers[a, b])
+                elif a <= size // 2:
+                    value = load(inverse, a * size + b)
+                else:
+                    value = conjugate(load(inverse, (size - a) * size - 1 - b))
+                store(matrix, i * stride + j, value)
+        _factor(matrix, scaled, done, count, stride)
+        for place in range(places):
+            right = targets[place] if direct else wholes[place]
             for i in range(count):
-                for j in range(i + 1):
-                    a, b = members[first + i], members[first + j]
-                    store(matrix, i * stride + j, load(table, lag_numbers[a, b] if direct else a * size + b))
-            _factor(matrix, scaled, count, stride)
-            for place in range(places):
-                right = targets[vector, place] if direct else wholes[vector, place]
-                for i in range(count):
-                    store(solved, i, load(right, members[first + i]))
-                _substitute(matrix, count, stride, solved)
-                if not direct:
-                    _downdate(table, right, members, live, solved, stencil)
-                weights = solved if direct else stencil
-                for window in range(bounds[group], bounds[group + 1]):
-                    at = (window * places + place) * vectors + vector
-                    total = load(result, at)
-                    for i in range(live):
-                        trace = load(data, (centres[window] + steps[members[i]]) * vectors + vector)
-                        total = plus(total, conjugate_times(load(weights, i), trace))
-                    store(result, at, total)
+                store(solved, i, load(right, members[first + i]))
+            _substitute(matrix, count, stride, solved)
+            if not direct:
+                _downdate(inverse, right, members, live, solved, stencil)
+            weights = solved if direct else stencil
+            for window in range(bounds[group], bounds[group + 1]):
+                total = load(result, window * places + place)
+                for i in range(live):
+                    trace = load(data, centres[window] + steps[members[i]])
+                    total = plus(total, conjugate_times(load(weights, i), trace))
+                store(result, window * places + place, total)

@@ -45,7 +45,9 @@ def forward(run: Run, data: Input) -> None:
     cube, design, check = read_design(run, data.header, restores=False)
     grid, transform = cube.grid, ForwardTransform(design)
     if not len(transform.p):
-        raise InputError("the mute selects none of the modelled dips; widen its corners")
+        raise InputError(
+            "a single trace has only the dip 0, which the mute leaves out; give a line or a cube"
+        )
     panel_bytes = transform.panel_bytes * grid.ilinterp
     fixed_bytes = 4.0 * design.nfft * (design.size**2 * (not design.rho) + 2 * design.shape[0] * grid.nx)
     require_memory(
@@ -68,9 +70,10 @@ def forward(run: Run, data: Input) -> None:
         for block in roll(cube, design.half, share, 1, traces.read, check):
             slab, starts = block.slab(transform), block.starts(cube, design.half)
             for subline, (at, count) in product(range(len(starts)), spans(range(len(cube.traces)), size)):
+                ends_line = subline == len(starts) - 1 and at + count == len(cube.traces)
                 piece_starts = starts[subline, at * grid.ilinterp : (at + count) * grid.ilinterp]
                 yield (
-                    int(not subline and not at),
+                    int(ends_line),
                     (slab, subline, range(first + at, first + at + count), piece_starts),
                 )
 

@@ -148,6 +148,9 @@ def read_mute(args: Arguments, cube: Cube) -> DipMute:
         raise InputError(
             f"the window runs only {way} the lines, so it needs {dip}min= and {dip}max=, or smax="
         )
+    for dip, spanned in zip("pq", cube.spans, strict=True):
+        if not spanned and (args.given(f"{dip}min") or args.given(f"{dip}max")):
+            args.warn(f"{dip}min and {dip}max have no effect, as the window has no width in their direction")
     return _read_tapers(args, cube, DipMute(p_range, q_range, smax))
 
 

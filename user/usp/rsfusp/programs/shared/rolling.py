@@ -1,5 +1,6 @@
 """Rolling a filter along the lines of a file, a pipe or an array, holding only the window's lines."""
 
+import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from rsfusp.dipfilter.outline import output_starts
 from rsfusp.dsp.arrays import Bools, Floats, Ints, apply_top_mutes, mute_ends
 from rsfusp.io.reader import Input
 from rsfusp.io.writer import Output
-from rsfusp.parallel.memory import require_memory
+from rsfusp.parallel.memory import MB, require_memory
 from rsfusp.parallel.threads import ordered_map
 from rsfusp.programs.shared.cube import Cube
 from rsfusp.programs.shared.dips import DataCheck
@@ -24,6 +25,7 @@ from rsfusp.programs.shared.traces import Traces, open_table
 ReadTraces = Callable[[int, int], tuple[Floats, Bools]]
 
 _CHECKED_TRACES = 64
+_LEAST_THREADS = 2
 
 
 Made = TypeVar("Made", covariant=True)
@@ -129,16 +131,20 @@ def _finish(block: Block[Prepared], cube: Cube, method: LineFilter[Prepared], no
     return results
 
 
-def block_lines(args: Arguments, cube: Cube, method: LineFilter[Any], outputs: int) -> int:
-    """Wanted lines for each block, within memsize=. Refuses work that cannot fit in memory."""
+def _plan_blocks(args: Arguments, cube: Cube, method: LineFilter[Any], outputs: int) -> tuple[int, int]:
+    """Wanted lines for each block, and threads, within memsize=. Refuses work that cannot fit in memory."""
     grid = cube.grid
     held = 4.0 * grid.nx * grid.nt + method.line_bytes
-    written = 4.0 * grid.nx * grid.nt * grid.ilinterp * grid.clinterp * outputs
-    size = args.block_size(cube.count * len(cube.lines), held + written, method.block_lines)
+    line = held + 4.0 * grid.nx * grid.nt * grid.ilinterp * grid.clinterp * outputs
+    size = args.block_size(cube.count * len(cube.lines), line, method.block_lines)
+    threads = min(args.threads, max(_LEAST_THREADS, int(args.memory / line)))
+    if threads < args.threads and args.given("threads"):
+        needed = math.ceil(args.threads * line / MB)
+        args.warn(f"memsize= has room for the lines of only {threads} threads; all need memsize={needed}")
     halo = min(2 * method.reach[1], grid.ny - 1)
     advice = "narrow the window, or lower ilinterp=, clinterp= or threads="
-    require_memory(halo * held + min(args.threads + 1, grid.ny) * size * (held + written), advice)
-    return size
+    require_memory(halo * held + min(threads + 1, grid.ny) * size * line, advice)
+    return size, threads
 
 
 def begin_lines(run: Run, cube: Cube, outputs: Sequence[tuple[Output, int]]) -> range:
@@ -180,12 +186,10 @@ def filter_stream(
             outputs[position] = run.output(axes, keys, key=name), cube.grid.clinterp
     if noise:
         outputs[-1] = run.output(cube.output_axes(False), cube.output_keys(False), key="noise"), 1
-    size = block_lines(run, cube, method, len(outputs))
+    size, threads = _plan_blocks(run, cube, method, len(outputs))
     share = begin_lines(run, cube, list(outputs.values()))
     blocks = roll(cube, method.reach, share, size, traces.read, check)
-    finished = ordered_map(
-        lambda one: (len(one.wanted), _finish(one, cube, method, noise)), blocks, run.threads
-    )
+    finished = ordered_map(lambda one: (len(one.wanted), _finish(one, cube, method, noise)), blocks, threads)
     for results in run.progress(finished, len(share), "lines"):
         for position, (output, _) in outputs.items():
             output.write(results[position])
@@ -205,7 +209,7 @@ def filter_array(
 
     traces, flags = samples.reshape(-1, cube.grid.nt), live.ravel()
     shape = [axis.n for axis in reversed(cube.output_axes())]
-    size = block_lines(args, cube, method, 1)
+    size, threads = _plan_blocks(args, cube, method, 1)
     args.warn_of_unread()
     share = range(cube.count * len(cube.lines))
     blocks = roll(
@@ -214,7 +218,7 @@ def filter_array(
     wholes: list[Floats] = []
     done = 0
     with threadpool_limits(1, "blas"):
-        for results in ordered_map(lambda one: _finish(one, cube, method, False), blocks, args.threads):
+        for results in ordered_map(lambda one: _finish(one, cube, method, False), blocks, threads):
             wholes = wholes or [np.empty((cube.count * shape[-3], *shape[-2:]), np.float32) for _ in results]
             for whole, result in zip(wholes, results, strict=True):
                 whole[done : done + len(result)] = result
