@@ -103,12 +103,12 @@ def test_ref_restores_mutes_zero_traces_and_the_rest_of_the_record():
     data = DATA + 0.3 * events([(0.08, 0), (1.1, 0.02)])
     data[np.arange(300) < np.arange(40)[:, None] * 2] = 0
     full = data.copy()
-    data[11] = 0
+    data[11] = data[35, 240:] = 0
     write_gather(data)
     sf(f"{FORWARD} tmin=0.15 tmax=1", target="panel.rsf")
     assert reverse()[11].any() and not read("out.rsf")[:, 251:].any()
     back = reverse("ref=in.rsf")
-    assert not back[np.cumsum(data != 0, 1) == 0].any()
+    assert not back[np.cumsum(data != 0, 1) == 0].any() and not back[35, 240:].any()
     assert np.array_equal(back[:, 251:], data[:, 251:]) and np.array_equal(back[:, :37], data[:, :37])
     assert snr(data, back) > 20
     filled = reverse("ref=in.rsf interp=y")[11]

@@ -44,7 +44,7 @@ def test_multiples_equal_the_three_program_flow(gathers, fit, selection, polygon
 @pytest.mark.parametrize("fit", ["", "sparse=y", "verb=y"])
 def test_keeps_mutes_dead_traces_and_data_outside_the_window(fit):
     data = DATA * (np.arange(300) >= 60 + 2 * np.arange(40)[:, None])
-    data[5] = 0
+    data[5] = data[30:, 240:] = 0
     write_gather(np.stack([data, data * (np.arange(40) < 2)[:, None]]))
     write("mask.rsf", np.arange(40) != 9)
     out, thin = sf(f"sfrmmult {TRANSFORM} rmin=0.07 tmin=0.3 tmax=1 mask=mask.rsf {fit}")

@@ -15,6 +15,9 @@ from rsfusp.radon.grid import Curve, Grid
 from rsfusp.radon.linear import LeastSquares, RadonFilter, Reverse
 from rsfusp.radon.operator import Operator
 
+# NMO leaves zeros at the end of far traces: a mute seen from the bottom.
+_BOTH_ENDS = (np.s_[...], np.s_[..., ::-1])
+
 
 class Tally:
     """What a run met, summed over threads. The misfit costs a reverse transform, so it is optional."""
@@ -116,19 +119,22 @@ def as_traces(
 
 
 def restore(modelled: Floats, original: Gathers, taper: Floats, fill_dead: bool) -> None:
-    """Give `modelled` the top mutes of `original` and what the time window left out, in place.
+    """Give `modelled` the mutes of `original` and what the time window left out, in place.
 
     Dead traces are zeroed, or if `fill_dead` take their mute from the live traces around them.
     """
-    ends = mute_ends(original.samples)
     modelled += original.samples * ((1 - taper) * original.live[..., None])
-    for gather, (offsets, live) in enumerate(zip(original.offsets, original.live, strict=True)):
-        if not fill_dead:
-            modelled[gather, ~live] = 0
-        elif live.any():
-            order = np.argsort(offsets[live])
-            ends[gather, ~live] = np.interp(offsets[~live], offsets[live][order], ends[gather, live][order])
-    apply_top_mutes(modelled, ends)
+    if not fill_dead:
+        modelled[~original.live] = 0
+    for direction in _BOTH_ENDS:
+        ends = mute_ends(original.samples[direction])
+        for gather, (offsets, live) in enumerate(zip(original.offsets, original.live, strict=True)):
+            if fill_dead and live.any():
+                order = np.argsort(offsets[live])
+                ends[gather, ~live] = np.interp(
+                    offsets[~live], offsets[live][order], ends[gather, live][order]
+                )
+        apply_top_mutes(modelled[direction], ends)
 
 
 class Demultiple:
@@ -149,7 +155,7 @@ class Demultiple:
         return band.forward(band.inverse(model) * self._selection)
 
     def multiples(self, gathers: Gathers) -> Floats:
-        """Zero in top mutes, in dead traces and outside the time window."""
+        """Zero in mutes, in dead traces and outside the time window."""
         forward, spreads = self.forward, self.forward.spreads(gathers)
         if self._filter:
             spectra = forward.apply(self._filter, gathers, spreads)
@@ -157,7 +163,8 @@ class Demultiple:
             models = {gather: self._selected(model) for gather, model in forward.models(gathers, spreads)}
             spectra = self._reverse.apply(spreads, models.pop)
         multiples = as_traces(forward.grid, spectra, spreads, gathers.live.shape)
-        apply_top_mutes(multiples, mute_ends(gathers.samples))
+        for direction in _BOTH_ENDS:
+            apply_top_mutes(multiples[direction], mute_ends(gathers.samples[direction]))
         return multiples
 
     def primaries(self, gathers: Gathers) -> Floats:

@@ -144,12 +144,12 @@ class _Targets:
         self._mask = Column.of_file(self.layout, mask) if mask else None
         self._old = record.geometry(run, panel) if center or not self._new else None
         self._places = self._old and record.gather_places(layout, self._old.is_common)
-        if self._new:
+        if self._new and self._old:
+            self.extent = Extent()
+            for gather in range(layout.gathers):
+                self.extent.merge(Extent.of(self.read(gather, 1)[0], np.ones((1, across.n), bool)))
+        elif self._new:
             self.extent = self._new.scan(run.team)
-            if self._old:
-                old = self._old.scan(run.team)
-                self.extent.lowest -= old.highest
-                self.extent.highest -= old.lowest
         elif self._old:
             self.extent = self._old.scan(run.team, center, with_dead=self.interp)
 
