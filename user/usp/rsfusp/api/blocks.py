@@ -4,8 +4,9 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from rsfusp.api.files import read
 from rsfusp.dsp.arrays import Bools, Floats, peaks
 from rsfusp.errors import InputError
 from rsfusp.parallel.threads import ordered_map, spans
@@ -13,21 +14,20 @@ from rsfusp.parallel.threads import ordered_map, spans
 Result = TypeVar("Result")
 
 
+def as_array(data: Any) -> NDArray[Any]:
+    """Like `np.asarray`, but an `m8r.File` goes through our reader, as its own misreads ordinary files."""
+    return read(data).samples if type(data).__module__ == "m8r" else np.asarray(data)
+
+
 def as_traces(data: Any, min_dimensions: int = 1) -> Floats:
     """A finite float32 copy of an array, or of the samples of an `m8r.File` or of what `read` gave."""
-    if type(data).__module__ == "m8r":
-        from rsfusp.io.reader import Input
-
-        with Input(str(data)) as file:
-            data = file.read_all()
+    data = as_array(data)
     if np.iscomplexobj(data):
         raise InputError("the data have complex samples where reals are needed")
     with np.errstate(over="ignore"):
-        samples = np.array(np.asarray(data), np.float32, order="C")
+        samples = np.array(data, np.float32, order="C")
     if samples.ndim < min_dimensions or not samples.size:
-        raise InputError(
-            f"the data have shape {samples.shape}; give {min_dimensions}+ axes, time last"
-        )
+        raise InputError(f"the data have shape {samples.shape}; give {min_dimensions}+ axes, time last")
     if not np.isfinite(peaks(samples)).all():
         index = tuple(int(i) for i in np.argwhere(~np.isfinite(samples))[0])
         raise InputError(f"the data hold NaN or infinity at index {index}; mend or zero that trace")
@@ -36,6 +36,9 @@ def as_traces(data: Any, min_dimensions: int = 1) -> Floats:
 
 def per_trace(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Floats:
     """One finite value for each trace of `shape`, broadcast from fewer."""
+    values = as_array(values)
+    if values.shape == (*shape, 1):
+        values = values[..., 0]  # as Madagascar shapes masks and offsets
     try:
         spread = np.broadcast_to(np.asarray(values, np.float64), shape)
     except ValueError:

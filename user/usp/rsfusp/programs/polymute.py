@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rsfusp.cli.arguments import Arguments
 from rsfusp.cli.params import Choice, Numbers, Text
 from rsfusp.cli.polygons import checked_polygons, parse_inline, parse_lines
 from rsfusp.cli.program import STREAMING, Program
@@ -56,18 +57,29 @@ def _read_polygons(run: Run, units: tuple[str, str]) -> list[Floats]:
     return checked_polygons(vertices.tolist(), poly)
 
 
-def _read_taper(run: Run, name: str, axis: Axis) -> float:
+def _read_taper(args: Arguments, name: str, axis: Axis) -> float:
     span = abs(axis.d) * axis.n
     try:
-        width = axis_value(run[name], axis.unit)
+        width = axis_value(args[name], axis.unit)
     except ValueError:
         width = -1
     if not 0 <= width <= span:
         raise InputError(
-            f"{run.spelling(name)} must be a width from 0 to the length of its axis, "
+            f"{args.spelling(name)} must be a width from 0 to the length of its axis, "
             f"{span:g} {axis.unit}; a suffix such as ms converts"
         )
     return width
+
+
+def read_weights(args: Arguments, polygons: list[Floats], first: Axis, second: Axis) -> Floats:
+    """What multiplies a panel, shaped (second, first)."""
+    tapers = _read_taper(args, "taper1", first), _read_taper(args, "taper2", second)
+    require_memory(64.0 * first.n * second.n, "window the panel, or choose another plane=")
+    inside = polygon_weights(first.values, second.values, polygons, tapers)
+    if not inside.any():
+        spans = " and ".join(f"{axis.o:g} to {axis.last:g} {axis.unit}".strip() for axis in (first, second))
+        raise InputError(f"the polygons hold no sample; the axes args {spans}, and vertices go in that order")
+    return 1 - inside if args["mute"] == "inside" else inside
 
 
 def main(run: Run) -> None:
@@ -77,13 +89,7 @@ def main(run: Run) -> None:
     if not (first.d and second.d):
         raise InputError(f"d{plane[0]} and d{plane[1]} must not be 0; set them with sfput")
     polygons = _read_polygons(run, (first.unit, second.unit))
-    tapers = _read_taper(run, "taper1", first), _read_taper(run, "taper2", second)
-    require_memory(64.0 * first.n * second.n, "window the panel, or choose another plane=")
-    inside = polygon_weights(first.values, second.values, polygons, tapers)
-    if not inside.any():
-        spans = " and ".join(f"{axis.o:g} to {axis.last:g} {axis.unit}".strip() for axis in (first, second))
-        raise InputError(f"the polygons hold no sample; the axes run {spans}, and vertices go in that order")
-    weights = 1 - inside if run["mute"] == "inside" else inside
+    weights = read_weights(run, polygons, first, second)
     dtype = np.complex64 if data.is_complex else np.float32
 
     def index(number: int, traces: NDArray[Any]) -> NDArray[Any]:

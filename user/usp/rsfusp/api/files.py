@@ -1,0 +1,80 @@
+"""RSF files as arrays."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rsfusp.errors import InputError
+from rsfusp.io.header import Axis, Header, Value
+from rsfusp.io.reader import Input
+from rsfusp.io.writer import Output
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """The content of an RSF file. Any function that takes an array takes this too.
+
+    `samples` has NumPy's order of axes, with time last; `axes` has RSF's, so `axes[0]` is time.
+    """
+
+    samples: NDArray[Any]
+    axes: tuple[Axis, ...]
+    header: Mapping[str, str]
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.samples, dtype, copy=copy)
+
+
+def read(file: "str | os.PathLike[str] | Any") -> Dataset:
+    """The whole of an RSF file, given its path or an `m8r.File`. Samples keep their type."""
+    with Input(os.fspath(file) if isinstance(file, os.PathLike) else str(file)) as source:
+        return Dataset(source.read_all(source.dtype.newbyteorder("=")), tuple(source.axes), source.header)
+
+
+def _stored_type(samples: NDArray[Any]) -> type:
+    if samples.dtype.kind not in "biufc" or not samples.size:
+        raise InputError(f"an array of type {samples.dtype} and shape {samples.shape} cannot be RSF samples")
+    if samples.dtype.kind in "fc":
+        return np.float32 if samples.dtype.kind == "f" else np.complex64
+    if not np.array_equal(samples.astype(np.int32), samples):
+        raise InputError("the integers do not fit in 32 bits; convert them to floats")
+    return np.int32
+
+
+def write(
+    path: str | os.PathLike[str],
+    data: ArrayLike,
+    *,
+    like: Dataset | None = None,
+    axes: Sequence[Axis] | None = None,
+    **keys: Value,
+) -> None:
+    """Write `data` as native floats, complex numbers or integers, with the binary where Madagascar puts it.
+
+    The history and axes come from `like`, or from `data` if it is a `Dataset`. `axes`, axis 1 first,
+    and header `keys` such as d1=0.004 override them. The lengths always come from the array.
+    """
+    like = data if like is None and isinstance(data, Dataset) else like
+    samples = np.atleast_1d(np.asarray(data))
+    base = like.header if like and isinstance(like.header, Header) else Header()
+    known = [*(axes or (like.axes if like else ())), *[Axis(1)] * samples.ndim]
+    for key in keys:
+        if (
+            not key.isidentifier()
+            or key in ("in", "data_format", "esize")
+            or (key[0] == "n" and key[1:].isdigit())
+        ):
+            raise InputError(f"{key!r} cannot be set: it is no header key, or it follows from the array")
+    sized = [replace(axis, n=n) for axis, n in zip(known, reversed(samples.shape), strict=False)]
+    output = Output(os.fspath(path), "rsfusp", base, sized, keys, _stored_type(samples))
+    try:
+        output.choose_binary(None, None, ())
+        output.write(samples)
+        output.commit()
+    except BaseException:
+        output.discard()
+        raise

@@ -1,0 +1,33 @@
+"""Every public name. Each is a promise: later releases keep it working."""
+
+from rsfusp.api.decon import decon3d, pred, taupred
+from rsfusp.api.editing import polymute, rwindow, rwindow_inverse
+from rsfusp.api.files import Dataset, read, write
+from rsfusp.api.radon import Panel, radon_operator, radonf, radonr, rmmult, swdrt
+from rsfusp.api.radon3d import radon3d
+from rsfusp.api.swfilt3d import dip_attributes, swfilt3d
+from rsfusp.errors import InputError
+from rsfusp.io.header import Axis
+
+__all__ = [
+    "Axis",
+    "Dataset",
+    "InputError",
+    "Panel",
+    "decon3d",
+    "dip_attributes",
+    "polymute",
+    "pred",
+    "radon3d",
+    "radon_operator",
+    "radonf",
+    "radonr",
+    "read",
+    "rmmult",
+    "rwindow",
+    "rwindow_inverse",
+    "swdrt",
+    "swfilt3d",
+    "taupred",
+    "write",
+]
