@@ -3,7 +3,7 @@
 from rsfusp.errors import InputError
 from rsfusp.io.paths import FileId, file_id
 from rsfusp.io.reader import Input
-from rsfusp.io.staging import StagedFile
+from rsfusp.io.staging import STDOUT, StagedFile
 from rsfusp.io.writer import PACKED, Output, refuse_overwrites
 from rsfusp.parallel.team import Team
 
@@ -70,5 +70,5 @@ class Files:
 
 def _refuse_stdout_twice(targets: list[str]) -> None:
     for path in targets:
-        if file_id(path) == file_id(1) and not StagedFile(path).is_direct:
+        if file_id(path) == file_id(STDOUT) and not StagedFile(path).is_direct:
             raise InputError(f"standard output already goes to {path}; give each output its own name")

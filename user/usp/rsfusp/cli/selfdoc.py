@@ -8,7 +8,7 @@ from rsfusp.cli.program import Program
 _WIDTH = 100
 _EVERY_PROGRAM = (
     "A bare number is in the units of the file's axes, and a bare frequency in Hz; a suffix converts "
-    "(400ms, 250m, 1ms/m). USP flags take the manuals' units (ms, Hz, m or ft). Also: par=FILE, --input= "
+    "(400ms, 250m, 1ms/m). Any USP flag takes the manuals' units (ms, Hz, m or ft). Also: par=FILE, --input= "
     "(-N), --output= (-O), --out=, datapath=, --dryrun=y."
 )
 

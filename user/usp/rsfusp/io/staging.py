@@ -6,6 +6,8 @@ from collections.abc import Iterator
 
 from rsfusp.errors import InputError
 
+STDOUT = 1
+
 
 @contextlib.contextmanager
 def writing(name: str) -> Iterator[None]:
@@ -22,6 +24,18 @@ def write_fully(descriptor: int, data: bytes | memoryview) -> None:
     view = memoryview(data)
     while view:
         view = view[os.write(descriptor, view) :]
+
+
+def write_stdout(data: bytes) -> None:
+    """All of `data` or, in a file, none: the start of a header would still name the input's samples."""
+    size = os.fstat(STDOUT).st_size
+    try:
+        with writing("standard output"):
+            write_fully(STDOUT, data)
+    except BaseException:
+        with contextlib.suppress(OSError):
+            os.ftruncate(STDOUT, size)
+        raise
 
 
 class StagedFile:

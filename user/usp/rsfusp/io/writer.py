@@ -18,10 +18,9 @@ from rsfusp.io.header import Axis, Header, Value, encode, storable_path
 from rsfusp.io.paths import FileId, datapath, file_id, name_in_working_directory, random_binary
 from rsfusp.io.reader import SAMPLES_FOLLOW
 from rsfusp.io.samples import as_bytes, enlarge_pipe, format_name, is_regular
-from rsfusp.io.staging import StagedFile, write_fully, writing
+from rsfusp.io.staging import STDOUT, StagedFile, write_fully, write_stdout, writing
 
 PACKED = "stdout"
-_STDOUT = 1
 
 
 def history_line(program: str) -> str:
@@ -69,7 +68,7 @@ class Output:
     def choose_binary(self, named: str | None, prefix: str | None, taken: Collection[FileId | None]) -> None:
         """Apply Madagascar's rules: `named` is out=, `prefix` is datapath=. Files in `taken` are spared."""
         if self._header_file is None:
-            seekable, null = is_regular(_STDOUT), file_id(_STDOUT) == file_id(os.devnull)
+            seekable, null = is_regular(STDOUT), file_id(STDOUT) == file_id(os.devnull)
         else:
             seekable, null = not self._header_file.is_direct, self._header_file.final == os.devnull
         if named == PACKED or not (seekable or null):
@@ -88,7 +87,7 @@ class Output:
 
     def _name_in_working_directory(self) -> str | None:
         if self.path is None:
-            return name_in_working_directory(_STDOUT)
+            return name_in_working_directory(STDOUT)
         folder, name = os.path.split(self.path)
         return name if file_id(folder or ".") == file_id(".") else None
 
@@ -106,7 +105,7 @@ class Output:
     def open(self, join: bool = False) -> int:
         """Start the output; with `join`, take part in a binary that another process has started."""
         if self._descriptor is None:
-            stream = _STDOUT if self._header_file is None or join else self._header_file.open()
+            stream = STDOUT if self._header_file is None or join else self._header_file.open()
             if self.binary == PACKED:
                 enlarge_pipe(stream)
                 if is_regular(stream):
@@ -148,8 +147,7 @@ class Output:
                 self._header_file.write(self._header_bytes())
             self._binary_file.commit()
             if not self._header_file:
-                with writing(self.name):
-                    write_fully(_STDOUT, self._header_bytes())
+                write_stdout(self._header_bytes())
         if self._header_file:
             self._header_file.commit()
         self._committed = True
@@ -162,7 +160,7 @@ class Output:
                 file.discard()
         if self._header_file is None and self._packed_start is not None:
             with contextlib.suppress(OSError):
-                os.ftruncate(_STDOUT, self._packed_start)
+                os.ftruncate(STDOUT, self._packed_start)
 
 
 def refuse_overwrites(paths: Sequence[str], inputs: Collection[FileId | None]) -> None:

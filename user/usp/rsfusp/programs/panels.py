@@ -12,7 +12,7 @@ from rsfusp.cli.program import Program
 from rsfusp.cli.run import Run
 from rsfusp.errors import InputError
 from rsfusp.io.header import Axis, readable
-from rsfusp.io.staging import write_fully, writing
+from rsfusp.io.staging import write_stdout
 from rsfusp.parallel.memory import require_memory
 from rsfusp.plot.panel import Panel, Samples, Scale
 from rsfusp.programs.shared.appearance import APPEARANCE, dress, for_each_file
@@ -177,8 +177,7 @@ def main(run: Run) -> None:
     if output:
         output.write(figure)
     else:
-        with writing("standard output"):
-            write_fully(1, figure)
+        write_stdout(figure)
 
 
 PROGRAM = Program(
