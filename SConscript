@@ -1,6 +1,7 @@
 """The project's jobs. Each example of the book is an SCons project of its own, as in Madagascar."""
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -51,6 +52,18 @@ def book(*arguments):
     return 0
 
 
+def figures():
+    """Small copies of the figures that the labs show: docs/images/LAB.png and LAB-FIGURE.png."""
+    from PIL import Image
+
+    if status := book():
+        return status
+    for folder in EXAMPLES:
+        for name in re.findall(r"docs/images/([\w-]+\.png)", (folder / "README.md").read_text()):
+            with Image.open(folder / "Fig" / name.removeprefix(f"{folder.name}-")) as figure:
+                figure.convert("RGB").quantize(48).save(ROOT / "docs/images" / name, optimize=True)
+
+
 def test():
     checks = ("ruff check .", "ruff format --check --quiet .", "mypy", "pytest --quiet")
     return next((status for check in checks if (status := python("-m", *check.split()))), 0)
@@ -68,7 +81,7 @@ def bench():
 
 
 env = Environment(tools=[])
-for job in (install, demo, book, test, docs, bench):
+for job in (install, demo, book, figures, test, docs, bench):
     env.AlwaysBuild(env.Alias(job.__name__, [], Action(lambda target, source, env, job=job: job(), None)))
 
 # SCons runs no action when it cleans, and only each example knows what it made.

@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from SCons.Errors import UserError
-from SCons.Script import DefaultEnvironment, Environment
+from SCons.Script import DEFAULT_TARGETS, DefaultEnvironment, Environment
 
 from rsfusp.programs import NAMES
 from rsfusp.proj.names import Names, figure_suffix, file_names
@@ -63,4 +63,7 @@ def Result(target: str, source: Names, flow: str | None = None, **options: Any) 
 
 
 def End() -> None:
-    """Madagascar's aliases for viewing and locking results have no counterpart here."""
+    """Gather the targets under one name, so that SCons does not list each that is up to date."""
+    everything = project.Alias("all", list(DEFAULT_TARGETS))
+    project.Default(None)
+    project.Default(everything)

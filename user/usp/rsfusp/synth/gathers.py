@@ -66,7 +66,7 @@ class AliasedVsp(Model):
 
     def plan(self, rng: np.random.Generator) -> None:
         self.down = layering(rng, 0.08, 0.5, 0.11)
-        self.up = layering(rng, 0.3, 0.72, 0.11)
+        self.up = layering(rng, 0.22, 0.64, 0.11)
 
     def compose(self, index: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         answer = np.zeros((self.settings.n2, self.settings.n1))

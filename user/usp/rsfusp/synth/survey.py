@@ -53,10 +53,10 @@ class Survey(Model):
 
     def compose(self, index: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         n1 = self.settings.n1
-        turns = 2 * np.pi * (self.y[index] + self.x / 2) / (40 * self.settings.d2)
-        folds = 6 * np.sin(turns / 2) * self.depths / n1 + 1.2 * np.sin(turns + self.phases[0])
+        turns = 2 * np.pi * (self.y[index] + self.x / 2) / (16 * self.settings.d2)
+        folds = 6 * np.sin(turns / 5) * self.depths / n1 + 1.2 * np.sin(turns + self.phases[0])
         answer = render(
-            self.depths + folds, self.strengths * (1 + 0.5 * np.sin(turns + self.phases[1])), n1, SPIKE
+            self.depths + folds, self.strengths * (1 + 0.8 * np.sin(turns + self.phases[1])), n1, SPIKE
         )
 
         length = fast_length(n1 + _RING_SAMPLES)

@@ -1,0 +1,1 @@
+from projects import layer  # noqa: F401

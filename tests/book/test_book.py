@@ -1,0 +1,135 @@
+"""Each lab is built from nothing in a copy, and must reach its scores."""
+
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from projects import rebuilt, scons, scores, use_madagascar
+from support import ROOT, field, needs_madagascar, read, sh, snr
+
+BOOK = ROOT / "book/usp"
+LABS = sorted(path.parent.name for path in BOOK.glob("*/SConstruct"))
+
+pytestmark = pytest.mark.usefixtures("layer")
+
+
+def pictures(lab):
+    return re.findall(r"docs/images/([\w-]+\.png)", (BOOK / lab / "README.md").read_text())
+
+
+def build(lab, arguments=""):
+    """Every score of a lab, which must build without a warning and draw what its text shows."""
+    shutil.copy(BOOK / lab / "SConstruct", ".")
+    assert scons(arguments).stderr == ""
+    for name in pictures(lab):
+        with Image.open(Path("Fig", name.removeprefix(f"{lab}-"))) as figure:
+            assert np.asarray(figure.convert("L")).std() > 10
+    assert rebuilt(arguments) == set()
+    return scores() if Path("score.txt").exists() else None
+
+
+def edit(old, new):
+    text = Path("SConstruct").read_text()
+    assert old in text
+    Path("SConstruct").write_text(text.replace(old, new))
+
+
+def test_demultiple():
+    gathers = build("demultiple")
+    assert gathers["line"] < 1 and gathers["lsq"] > 15 and gathers["sparse"] > 23
+    stacks, avo = scores("score-stack.txt"), scores("score-avo.txt")
+    assert stacks["line-stack"] + 5 < stacks["lsq-stack"] < stacks["sparse-stack"] - 8
+    assert avo["sparse"] > 25 and avo["lsq"] > 13 and avo["tight"] < avo["onesided"] < avo["lsq"] - 5
+
+
+def test_dealias():
+    score = build("dealias")
+    assert score["lsq"] < 5 and score["swdrt"] > 25
+
+
+def test_groundroll_and_its_partial_rebuild():
+    score = build("groundroll")
+    assert score["shot"] + 12 < score["plain"] < score["semblance"] - 4 and score["trimmed"] > 9
+    edit("alpha=0.7", "alpha=0.8")
+    assert rebuilt() == {
+        "trimmed-panel.rsf",
+        "trimmed.rsf",
+        "score.txt",
+        "Fig/groundroll.png",
+        "Fig/panels.png",
+    }
+
+
+def test_taupdecon():
+    line, cube = build("taupdecon"), scores("score-cube.txt")
+    assert line["line"] < line["tx"] < 7 and line["taup"] > 17
+    assert cube["cube"] < cube["txy"] < 7 and cube["taupq"] > 11
+
+
+def test_footprint():
+    score = build("footprint")
+    assert score["cube"] + 3 < score["inline"] < score["twopass"] - 5
+    assert min(score["twopass"], score["onepass"]) > 18
+
+
+def test_denoise():
+    score = build("denoise")
+    assert score["cube"] + 4 < score["unweighted"] < score["weighted"] - 2 and score["steered"] > 13
+    assert scores("score-lines.txt")["fine"] > 13
+
+
+def test_scdecon():
+    score = build("scdecon")
+    assert score["shots"] < 3 and score["consistent"] > max(15, score["single"] + 2.5)
+
+
+def test_mydata_on_its_practice_line_and_on_a_named_file():
+    score = build("mydata")
+    assert score["cmps"] < 0 and score["primaries"] > 14
+    assert "mmx= is not one of" in scons("mmx=1", check=False).stderr
+
+    sh("sfsynth kind=cmp n3=3 truth=answer.rsf | sftosegy tape='my line'")
+    scons("segy='my line' sparse=y")
+    sh("sffromsegy tape=primaries.sgy tfile=t.rsf key=cdp > back.rsf")
+    assert snr(read("answer.rsf"), read("back.rsf")) > 20
+
+
+def test_mydata_on_a_field_gather():
+    build("mydata", f"segy={field('gom_cdp_nmo.su')} mmin=-0.3 mmax=1.2 rmin=0.1 f4=70")
+    before, after = (read(name)[:, 950:1600] for name in ("cmps.rsf", "primaries.rsf"))
+    semblance = [np.sum(gather.sum(0) ** 2) / np.sum(gather**2) for gather in (before, after)]
+    assert semblance[1] > 3 * semblance[0]
+
+
+@needs_madagascar
+@pytest.mark.parametrize("lab", LABS)
+def test_real_rsf_proj_accepts_every_parameter(lab, monkeypatch):
+    use_madagascar(monkeypatch)
+    shutil.copy(BOOK / lab / "SConstruct", ".")
+    assert "sfpanels" in scons("--dry-run CHECKPAR=y").stdout
+
+
+@needs_madagascar
+def test_real_rsf_proj_builds_a_lab(monkeypatch):
+    use_madagascar(monkeypatch)
+    assert build("scdecon", "CHECKPAR=y")["consistent"] > 15
+
+
+def test_the_demo_builds_one_figure_and_says_where():
+    Path("book/usp/demultiple").mkdir(parents=True)
+    for name in ("SConstruct", "SConscript", "book/usp/demultiple/SConstruct"):
+        shutil.copy(ROOT / name, name)
+    figure = Path(scons("demo").stdout.split()[-1])
+    assert [figure] == list(Path.cwd().glob("book/**/*.png"))
+    scons("-c book")
+    assert not figure.exists() and not list(Path().rglob("*.rsf*"))
+
+
+@pytest.mark.parametrize("lab", LABS)
+def test_each_lab_is_listed_and_has_its_pictures(lab):
+    assert f"({lab}/README.md)" in (BOOK / "README.md").read_text()
+    assert pictures(lab) and all((ROOT / "docs/images" / name).exists() for name in pictures(lab))
