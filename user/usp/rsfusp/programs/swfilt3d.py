@@ -22,6 +22,7 @@ from rsfusp.programs.shared.dips import DIPS, DataCheck, read_mute, resolution_c
 from rsfusp.programs.shared.rolling import filter_stream
 
 MAX_HALF_APERTURE = 50
+MAX_SEMBLANCE_SAMPLES = 250
 MAX_DIPS = 20_000
 MAX_SOLVED_TRACES = 441
 ATTRIBUTES = ("semb", "ildip", "cldip")
@@ -49,7 +50,7 @@ PARAMS = (
         dim=Dim.TIME,
         positive=True,
     ),
-    Integer("ncross", "with steer=y, the most events that may cross in one window", 3, low=1, high=8),
+    Integer("ncross", "with steer=y, the most events that may cross in one window", 4, low=1, high=8),
     *CUBE,
     OutFile("semb", "the best semblance at each sample"),
     OutFile("ildip", "the inline dip of the best semblance"),
@@ -79,8 +80,11 @@ def _read_window(args: Arguments, cube: Cube) -> Window:
     require_order(args, ("sigma1", "sigma2"), (low, high), Dim.NONE)
     mx = min(args["ilhap"], grid.nx - 1)
     my = min(args["clhap"], grid.ny - 1)
+    args.refuse_beyond("w", MAX_SEMBLANCE_SAMPLES * grid.dt, f"{MAX_SEMBLANCE_SAMPLES} samples")
     mt = round(_read_half_length(args, "w", cube, 2))
-    window = Window(grid, cube.band, read_mute(args, cube), mx, my, mt, (float(low), float(high)))
+    # The steered filter refines its dips, so it can start from fewer than the manual's two a period.
+    periods = 2 / 3 if args["steer"] else 1 / 2
+    window = Window(grid, cube.band, read_mute(args, cube), mx, my, mt, (float(low), float(high)), periods)
     ranges = zip((window.mute.p_range, window.mute.q_range), window.steps, strict=True)
     count = math.prod(2 * math.ceil((last - first) / 2 / step) + 1 for (first, last), step in ranges)
     if count > MAX_DIPS:
@@ -92,10 +96,6 @@ def _read_window(args: Arguments, cube: Cube) -> Window:
 
 
 def _read_weighted(args: Arguments, window: Window, attributes: bool) -> WeightedFilter:
-    if not window.mute.weights(window.dips[0], window.dips[1][:, None]).any():
-        raise InputError(
-            "the mute is narrower than the step between dips; widen it, or raise ilhap= and clhap="
-        )
     traces = (2 * window.mx + 1) * (2 * window.my + 1)
     if traces > MAX_SOLVED_TRACES and not args["rho"]:
         raise InputError(
@@ -113,12 +113,16 @@ def read_settings(
     """The filter that `args` describe. With `attributes` it gives those of `ATTRIBUTES` too."""
     cube = read_cube(args, header, ("ilhap", "clhap"))
     window = _read_window(args, cube)
-    method: LineFilter[Any]
+    method: SteeredFilter | WeightedFilter
     if args["steer"]:
         hop = _read_half_length(args, "dipw", cube, min(4 * window.period, cube.grid.nt))
         method = SteeredFilter(window, LANES * max(round(hop / LANES), 1), args["ncross"], attributes)
     else:
         method = _read_weighted(args, window, attributes)
+    if not method.mute.any():
+        raise InputError(
+            "the mute is narrower than the step between dips; widen it, or raise ilhap= and clhap="
+        )
     return cube, method, resolution_check(args, cube, window.mute, (window.mx, window.my))
 
 

@@ -4,7 +4,7 @@ The filters' loops run over two or three vectors at a time, too few for the comp
 profit, so they say it themselves. LLVM splits each operation to suit the processor.
 
 Indices count through a whole C-contiguous array, and are checked only under NUMBA_BOUNDSCHECK=1. Numba
-does not renew a cached kernel when this file changes: after an edit, touch the kernels' files.
+does not renew a cached kernel when this file changes: after an edit, delete this folder's __pycache__.
 """
 
 import operator
@@ -37,8 +37,8 @@ def _operation(typer: Callable[..., Any]) -> Any:
     return intrinsic(typer)
 
 
-def _is_samples(array: Any) -> bool:
-    return isinstance(array, types.Array) and array.dtype == types.float32 and array.layout == "C"
+def _holds(array: Any, kind: Any) -> bool:
+    return isinstance(array, types.Array) and array.dtype == kind and array.layout == "C"
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -46,14 +46,20 @@ def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     if context.enable_boundscheck:
         for index in (args[1], builder.add(args[1], args[1].type(LANES - 1))):
             cgutils.do_boundscheck(context, builder, index, array.nitems)
-    return builder.bitcast(builder.gep(array.data, [args[1]]), _VECTOR.as_pointer())
+    # Empty assembly keeps LLVM from unrolling these short loops, which slows both them and the compiler.
+    index = builder.asm(ir.FunctionType(args[1].type, [args[1].type]), "", "=r,0", [args[1]], False)
+    index.attributes.add("readnone")
+    index.attributes.add("nounwind")
+    return builder.bitcast(builder.gep(array.data, [index]), _VECTOR.as_pointer())
+
+
+def _repeated(builder: Any, value: Any) -> Any:
+    first = builder.insert_element(ir.VectorType(value.type, LANES)(None), value, _INT(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INT, LANES)(None))
 
 
 def _widened(context: Any, builder: Any, kind: Any, value: Any) -> Any:
-    if kind == _lanes:
-        return value
-    first = builder.insert_element(_VECTOR(None), context.cast(builder, value, kind, types.float32), _INT(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(_INT, LANES)(None))
+    return value if kind == _lanes else _repeated(builder, context.cast(builder, value, kind, types.float32))
 
 
 @_operation
@@ -63,7 +69,7 @@ def load(_: Any, array: Any, index: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(_address(context, builder, signature, args), align=4)
 
-    return (_lanes(array, types.intp), code) if _is_samples(array) else None
+    return (_lanes(array, types.intp), code) if _holds(array, types.float32) else None
 
 
 @_operation
@@ -74,7 +80,27 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
         builder.store(args[2], _address(context, builder, signature, args), align=4)
         return context.get_dummy_value()
 
-    return (types.none(array, types.intp, _lanes), code) if _is_samples(array) else None
+    return (types.none(array, types.intp, _lanes), code) if _holds(array, types.float32) else None
+
+
+@_operation
+def store_offsets(_: Any, array: Any, index: Any, shifts: Any, bits: Any, length: Any) -> Any:
+    """Round `shifts`, and write (shift mod 2^bits) * length + shift div 2^bits to an int32 `array`."""
+
+    def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        whole = ir.VectorType(_INT, LANES)
+        rint = cgutils.get_or_insert_function(
+            builder.module, ir.FunctionType(_VECTOR, [_VECTOR]), f"llvm.rint.v{LANES}f32"
+        )
+        shift = builder.fptosi(builder.call(rint, [args[2]]), whole)
+        bits, length = (_repeated(builder, builder.trunc(number, _INT)) for number in args[3:])
+        samples = builder.ashr(shift, bits)
+        offsets = builder.add(builder.mul(builder.sub(shift, builder.shl(samples, bits)), length), samples)
+        builder.store(builder.bitcast(offsets, _VECTOR), _address(context, builder, signature, args), align=4)
+        return context.get_dummy_value()
+
+    signature = types.none(array, types.intp, _lanes, types.int64, types.int64)
+    return (signature, code) if _holds(array, types.int32) else None
 
 
 @_operation
@@ -95,6 +121,23 @@ def total(_: Any, value: Any) -> Any:
         return builder.extract_element(sums, _INT(0))
 
     return types.float32(_lanes), code
+
+
+@_operation
+def totals(_: Any, array: Any, index: Any) -> Any:
+    """The `total` of each of the `LANES` vectors of `array` from `index`, at half the cost."""
+
+    def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        last = builder.add(args[1], args[1].type(LANES * (LANES - 1)))
+        end = _address(context, builder, signature, (args[0], last))
+        sums = [builder.load(builder.gep(end, [_INT(i + 1 - LANES)]), align=4) for i in range(LANES)]
+        picks = [ir.VectorType(_INT, LANES)(list(range(odd, 2 * LANES, 2))) for odd in (0, 1)]
+        while len(sums) > 1:
+            pairs = zip(sums[::2], sums[1::2], strict=True)
+            sums = [builder.fadd(*[builder.shuffle_vector(a, b, pick) for pick in picks]) for a, b in pairs]
+        return sums[0]
+
+    return (_lanes(array, types.intp), code) if _holds(array, types.float32) else None
 
 
 @_operation
@@ -131,7 +174,8 @@ _define("fdiv", operator.truediv)
 
 def routine(function: Function) -> Function:
     """A part of kernels. It cannot make arrays, which spares it counting references to those it is given."""
-    return register_jitable(error_model="numpy", _nrt=False, no_cfunc_wrapper=True)(function)
+    options = {"_nrt": False, "forceinline": True, "no_cfunc_wrapper": True}
+    return register_jitable(error_model="numpy", **options)(function)
 
 
 @routine
@@ -151,3 +195,9 @@ def running_sum(array: Any, index: int, half: int) -> Any:
     for at in range(index - half + 1, index + half + 1):
         sums += load(array, at)
     return sums
+
+
+@routine
+def store_pair(array: Any, index: int, first: Any, second: Any) -> None:
+    store(array, index, first)
+    store(array, index + LANES, second)

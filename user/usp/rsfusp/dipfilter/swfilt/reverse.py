@@ -6,7 +6,7 @@ separation of two traces. The damped least-squares model of a panel V, read at a
     r (R^H R + prew M I)^-1 V = (r - c R) V / (prew M),    c = k (K + prew I)^-1,    k = r R^H / M.
 
 As `prew` grows, this tends to r V times a filter that is the same for all dips: the rho reverse. Either is
-divided by its mean gain for plane waves of the modelled dips, so that damping costs no amplitude.
+divided by its mean gain for plane waves that the mute selects, so that damping costs no amplitude.
 """
 
 import threading
@@ -36,6 +36,7 @@ class Reverse:
             for b in range(window.grid.ilinterp)
         ]
         self._modelled = window.mute.models(window.dips[0], window.dips[1][:, None])
+        self._mute = window.mute.weights(window.dips[0], window.dips[1][:, None])
         self._x, self._y = np.arange(-window.mx, window.mx + 1), np.arange(-window.my, window.my + 1)
         self._cache: OrderedDict[bytes, Complexes] = OrderedDict()
         self._lock = threading.Lock()
@@ -56,35 +57,43 @@ class Reverse:
         grid, omega, (p, q) = self._window.grid, self._omega[:, None, None], self._window.dips
         return np.exp(-1j * omega * np.outer(x * grid.dx, p)), np.exp(-1j * omega * np.outer(y * grid.dy, q))
 
-    def _correlation(self, x: Floats | Ints, y: Floats | Ints) -> Complexes:
-        """K between places `x` traces and `y` lines apart: (frequencies, y, x)."""
+    def _correlation(self, x: Floats | Ints, y: Floats | Ints, dips: Floats | Bools) -> Complexes:
+        """K of weighted `dips` (q, p) between places `x` traces and `y` lines apart: (frequencies, y, x)."""
         along, across = self._phases(x, y)
-        return across @ (self._modelled / self._modelled.sum()) @ along.swapaxes(1, 2)
+        return across @ (dips / dips.sum()) @ along.swapaxes(1, 2)
+
+    def _k(self, dips: Floats | Bools) -> Complexes:
+        """(frequencies, places, traces)."""
+        rows = [self._correlation(x - self._x, y - self._y, dips) for x, y in self._places]
+        return np.stack(rows, 1).reshape(len(self._omega), len(rows), -1)
 
     @cached_property
-    def _rows(self) -> tuple[Complexes, Complexes]:
-        """For each place, k (frequencies, places, traces) and r (frequencies, places, kept dips)."""
-        k = [
-            self._correlation(x - self._x, y - self._y).reshape(len(self._omega), -1) for x, y in self._places
-        ]
+    def _selected(self) -> Complexes:
+        """k for the dips that the mute selects."""
+        return self._k(self._mute)
+
+    @cached_property
+    def _r(self) -> Complexes:
+        """(frequencies, places, kept dips)."""
         factors = (self._phases(np.array([x]), np.array([y])) for x, y in self._places)
-        r = [(across.swapaxes(1, 2) * along)[:, self._kept] for along, across in factors]
-        return np.stack(k, 1), np.stack(r, 1)
+        return np.stack([(across.swapaxes(1, 2) * along)[:, self._kept] for along, across in factors], 1)
 
     @cached_property
     def rho(self) -> Floats:
-        return 1 / (self._modelled.sum() * np.sum(abs(self._rows[0][:, 0]) ** 2, -1))
+        return 1 / (self._mute.sum() * np.sum(abs(self._selected[:, 0]) ** 2, -1))
 
     @cached_property
     def _tables(self) -> tuple[Complexes, Complexes, Complexes, Complexes]:
         """(K + prew I)^-1 and c of a full window, and the factors of R."""
         mx, my = self._window.mx, self._window.my
-        apart = self._correlation(np.arange(-2 * mx, 2 * mx + 1), np.arange(-2 * my, 2 * my + 1))
+        apart = self._correlation(
+            np.arange(-2 * mx, 2 * mx + 1), np.arange(-2 * my, 2 * my + 1), self._modelled
+        )
         y, x = (values.ravel() for values in np.meshgrid(self._y, self._x, indexing="ij"))
         normal = apart[:, y[:, None] - y + 2 * my, x[:, None] - x + 2 * mx]
         normal[:, range(len(x)), range(len(x))] += self._prew or 0.0
         inverse = np.linalg.inv(normal)
-        return inverse, self._rows[0] @ inverse, *self._phases(self._x, self._y)
+        return inverse, self._k(self._modelled) @ inverse, *self._phases(self._x, self._y)
 
     def _stencils(self, live: Bools) -> Complexes:
         """c for the live traces, by taking the dead ones out of the full window's solution."""
@@ -96,21 +105,31 @@ class Reverse:
         forces = np.linalg.solve(rows[:, :, dead].swapaxes(1, 2), full[:, :, dead].swapaxes(1, 2))
         return full - forces.swapaxes(1, 2) @ rows
 
-    def _design(self, live: Bools) -> Complexes:
-        k, r = self._rows
+    def _times_r(self, stencils: Complexes) -> Complexes:
+        """(frequencies, places, traces) to (frequencies, places, kept dips)."""
+        along, across = self._tables[2:]
+        grids = stencils.reshape(*stencils.shape[:2], len(self._y), len(self._x))
+        return (across.swapaxes(1, 2)[:, None] @ grids @ along[:, None])[:, :, self._kept]
+
+    def _unscaled(self, live: Bools) -> tuple[Complexes, Floats]:
+        """The filters (frequencies, places, dips), and their mean gains for the selected plane waves."""
         if self._prew is None:
-            stencils, whole, filters = k * live, k, r[..., :1] if self.sums_dips else r
-        else:
-            stencils, (_, whole, along, across) = self._stencils(live), self._tables
-            grids = stencils.reshape(*stencils.shape[:2], len(self._y), len(self._x))
-            fitted = across.swapaxes(1, 2)[:, None] @ grids @ along[:, None]
-            filters = (r - fitted[:, :, self._kept]) / self._prew
+            gains = self._mute.sum() * np.sum(abs(self._selected[..., live]) ** 2, -1)
+            return np.ones((*gains.shape, 1), complex) if self.sums_dips else self._r, gains
+        filters = self._r - self._times_r(self._stencils(live))
+        stacks = self._times_r(self._selected * live).conj()
+        return filters, (filters * stacks).real @ self._mute[self._kept]
+
+    @cached_property
+    def _full_gain(self) -> Floats:
+        return self._unscaled(np.ones(len(self._x) * len(self._y), bool))[1][:, :1]
+
+    def _design(self, live: Bools) -> Complexes:
+        filters, gains = self._unscaled(live)
         # Where the live traces are too sparse to predict a place, semblance still picks the true dip
         # out of its aliases, and the gain follows their number.
-        least = np.sum(whole[:, 0] * k[:, 0].conj(), -1).real * live.mean()
-        gain = np.maximum(np.sum(stencils * k.conj(), -1).real, least[:, None])
-        filters = filters / (gain * (self._modelled.sum() * self.rho[:, None]))[..., None]
-        return np.ascontiguousarray(filters.transpose(1, 2, 0), np.complex64)
+        gains = np.maximum(gains, self._full_gain * live.mean()) * self.rho[:, None]
+        return np.ascontiguousarray((filters / gains[..., None]).transpose(1, 2, 0), np.complex64)
 
     def filters(self, live: Bools) -> Complexes:
         """(places, kept dips or 1, frequencies) for a window whose `live` traces are (lines, traces)."""

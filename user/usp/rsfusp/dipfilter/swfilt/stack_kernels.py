@@ -8,7 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from rsfusp.dipfilter.swfilt.lanes import if_above, load, ramp, routine, running_sum, splat, store, total
+from rsfusp.dipfilter.swfilt.lanes import (
+    if_above,
+    load,
+    ramp,
+    routine,
+    running_sum,
+    splat,
+    store,
+    store_pair,
+    total,
+    totals,
+)
 from rsfusp.dipfilter.swfilt.window import LANES
 from rsfusp.dsp.jit import kernel
 
@@ -57,8 +68,7 @@ def _inline_sums(
                     a, b = load(fine, starts[i] + t), load(fine, starts[i] + t + LANES)
                     first += a * a if squared else a
                     second += b * b if squared else b
-                store(sums, t + phase * length, first)
-                store(sums, t + phase * length + LANES, second)
+                store_pair(sums, t + phase * length, first, second)
 
 
 @routine
@@ -80,8 +90,7 @@ def _crossline_sum(sums: Array, starts: Array, count: int, first: int, samples: 
         for i in range(count):
             a += load(sums, starts[i] + t)
             b += load(sums, starts[i] + t + LANES)
-        store(out, t, a)
-        store(out, t + LANES, b)
+        store_pair(out, t, a, b)
 
 
 @kernel
@@ -93,7 +102,7 @@ def scan_energy(
     taper: Array,
     patches: tuple[int, int],
     first_line: int,
-    work: tuple[Array, Array],
+    work: tuple[Array, Array, Array],
     energy: Array,
 ) -> None:
     """The energy of the stack of each window from `first_line`, under `taper`, times `favour` (q, p).
@@ -101,7 +110,7 @@ def scan_energy(
     `shifts` are the inline ones, the crossline ones, and the phases that those use. `patches` is the start
     of the first, and their number. `energy` is (lines, q + 2, p + 2, patches or more), with a border.
     """
-    (along, across, used), (sums, stack), (start, count) = shifts, work, patches
+    (along, across, used), (sums, stack, powers), (start, count) = shifts, work, patches
     hop = len(taper) // 2
     samples, lateral = (count + 1) * hop, np.abs(across).max() // fine.shape[2] + 1
     span = (start - lateral) // LANES * LANES, start + samples + lateral + LANES
@@ -120,7 +129,10 @@ def scan_energy(
                         at = start + patch * hop + t
                         a, b = load(stack, at), load(stack, at + LANES)
                         power += a * a * load(taper, t) + b * b * load(taper, t + LANES)
-                    energy[line, q + 1, p + 1, patch] = total(power) * favour[q, p]
+                    store(powers, patch * LANES, power)
+                at = ((line * energy.shape[1] + q + 1) * energy.shape[2] + p + 1) * energy.shape[3]
+                for patch in range(0, count, LANES):
+                    store(energy, at + patch, totals(powers, patch * LANES) * favour[q, p])
 
 
 @kernel
@@ -138,10 +150,11 @@ def rank_peaks(energy: Array, heights: Array, places: Array) -> None:
                 for t in range(0, patches, LANES):
                     at = ((line * rows + q) * columns + p) * patches + t
                     height, place = load(energy, at), splat((q - 1) * (columns - 2) + p - 1)
-                    for i in range(-1, 2):
-                        for j in range(-1, 2):
-                            other = load(energy, at + (i * columns + j) * patches)
-                            height = if_above(other, height, 0, height)
+                    for other in (1, columns - 1, columns, columns + 1):
+                        height = if_above(load(energy, at - other * patches), height, 0, height)
+                        height = if_above(load(energy, at + other * patches), height, 0, height)
+                    if total(height) == 0:
+                        continue
                     for rank in range(ranks):
                         to = (line * ranks + rank) * patches + t
                         held, held_place = load(heights, to), load(places, to)

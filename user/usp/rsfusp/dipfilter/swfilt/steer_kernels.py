@@ -8,7 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from rsfusp.dipfilter.swfilt.lanes import load, ramp, routine, running_sum, splat, store, total
+from rsfusp.dipfilter.swfilt.lanes import (
+    load,
+    ramp,
+    routine,
+    running_sum,
+    splat,
+    store,
+    store_offsets,
+    store_pair,
+    total,
+    totals,
+)
 from rsfusp.dipfilter.swfilt.steer_state import Blend, Fit, Work
 from rsfusp.dipfilter.swfilt.window import LANES
 from rsfusp.dsp.jit import kernel
@@ -20,57 +31,54 @@ _LEAST_VARIANCE = 1e-18
 _EXPLAINED = 0.005
 # The weight of a trace's own misfit beside the variance of the whole window.
 _OWN_MISFIT = 0.2
+# A place without data has no misfit. At the rim of a window this share of the energy stands in for it.
+_DOUBT = 0.04
 _SWEEPS = 2
+# Patches fitted for one line before the next, so that the two share their traces in the cache.
+_GROUP = 6
 
 
 @routine
-def _delays(x: Array, y: Array, count: int, p: float, q: float, fit: Fit, length: int, out: Array) -> None:
-    """Offsets into rows of `length` that read each of `count` places late by its moveout."""
-    phases, bits = np.float32(1 << fit.phase_bits), np.int32(fit.phase_bits)
-    along, across, mask = np.float32(p) * phases, np.float32(q) * phases, np.int32((1 << bits) - 1)
-    for j in range(count):
-        shift = np.int32(np.rint(along * x[j] + across * y[j]))
-        out[j] = (shift & mask) * np.int32(length) + (shift >> bits)
+def _delays(x: Array, y: Array, count: int, p: float, q: float, bits: int, length: int, out: Array) -> None:
+    """Offsets into rows of `length`, one for each phase, that read `count` places late by their moveout."""
+    for j in range(0, count, LANES):
+        store_offsets(out, j, load(x, j) * (p * (1 << bits)) + load(y, j) * (q * (1 << bits)), bits, length)
 
 
 @routine
 def _stack(fine: Array, fit: Fit, work: Work, n: int, at: int, event: int, events: int, margin: int) -> None:
     """Average the `n` traces along the dip of `event`, less the other `events`, to `margin` past the patch.
 
-    Sets the event's mean and mean square and, for `_refine`, the traces' first moments in x and y.
+    Sets the event's mean and mean square and, with no margin, the traces' first moments in x and y.
     """
-    dips, frame, x, y = work.dips, work.means.shape[1], work.x, work.y
-    delays, others, waves, bases = work.delays, work.other_delays, work.waves, work.bases
-    _delays(x, y, n, dips[event, 0], dips[event, 1], fit, fine.shape[3], delays)
+    dips, frame, x, y, delays = work.dips, work.means.shape[1], work.x, work.y, work.delays
+    _delays(x, y, n, dips[event, 0], dips[event, 1], fit.phase_bits, fine.shape[3], delays[event])
     for other in range(events):
         if other != event:
             p, q = dips[event, 0] - dips[other, 0], dips[event, 1] - dips[other, 1]
-            _delays(x, y, n, p, q, fit, frame, others[other])
-    wave, share = waves.shape[1] * frame, 1 / n
-    for t in range(-margin, len(fit.taper) + margin, LANES):
-        mean, square, along, across = splat(0), splat(0), splat(0), splat(0)
+            _delays(x, y, n, p, q, fit.phase_bits, frame, delays[other])
+    wave, share, own, margin = work.waves.shape[1] * frame, 1 / n, delays[event], -(-margin // LANES) * LANES
+    for t in range(-margin, len(fit.taper) + margin, 2 * LANES):
+        mean = square = along = across = mean2 = square2 = along2 = across2 = splat(0)
         to = fit.margin + t
-        if events == 1:
-            for j in range(n):
-                value = load(fine, bases[j] + delays[j] + at + t)
-                mean += value
-                square += value * value
-                along += value * x[j]
-                across += value * y[j]
-        else:
-            for j in range(n):
-                value = load(fine, bases[j] + delays[j] + at + t)
+        for j in range(n):
+            source = work.bases[j] + own[j] + at + t
+            value, value2 = load(fine, source), load(fine, source + LANES)
+            if events > 1:
                 for other in range(events):
                     if other != event:
-                        value -= load(waves, other * wave + others[other, j] + to)
-                mean += value
-                square += value * value
-                along += value * x[j]
-                across += value * y[j]
-        store(work.means, event * frame + to, mean * share)
-        store(work.squares, event * frame + to, square * share)
-        store(work.moments, to, along * share)
-        store(work.moments, frame + to, across * share)
+                        source = other * wave + delays[other, j] + to
+                        value -= load(work.waves, source)
+                        value2 -= load(work.waves, source + LANES)
+            mean, mean2 = mean + value, mean2 + value2
+            square, square2 = square + value * value, square2 + value2 * value2
+            if not margin:
+                along, along2 = along + value * x[j], along2 + value2 * x[j]
+                across, across2 = across + value * y[j], across2 + value2 * y[j]
+        store_pair(work.means, event * frame + to, mean * share, mean2 * share)
+        store_pair(work.squares, event * frame + to, square * share, square2 * share)
+        store_pair(work.moments, to, along * share, along2 * share)
+        store_pair(work.moments, frame + to, across * share, across2 * share)
 
 
 @routine
@@ -107,9 +115,9 @@ def _refine(fit: Fit, work: Work, event: int) -> None:
 
 @routine
 def _moveout(fit: Fit, work: Work, event: int) -> int:
-    """How far an event moves within the window, rounded up to half a vector."""
+    """The whole samples within which an event moves over the window."""
     moveout = abs(work.dips[event, 0]) * fit.half[0] + abs(work.dips[event, 1]) * fit.half[1]
-    return (int(moveout + 1) // (LANES // 2) + 1) * (LANES // 2)
+    return int(moveout + 1.01)
 
 
 @routine
@@ -131,6 +139,7 @@ def _oversample(fit: Fit, work: Work, event: int, margin: int) -> None:
 @routine
 def _refit(fine: Array, fit: Fit, work: Work, n: int, at: int, event: int, events: int, margin: int) -> None:
     """Stack an event, and make it ready for subtracting from the others."""
+    margin = -(-margin // (LANES // 2)) * (LANES // 2)
     _stack(fine, fit, work, n, at, event, events, margin + fit.slack)
     size = work.waves.shape[1] * work.waves.shape[2]
     for t in range(event * size, (event + 1) * size, LANES):
@@ -178,8 +187,7 @@ def _add_crossing_events(
 def _semblance(fit: Fit, work: Work, event: int, margin: int) -> None:
     """An event's semblance to `margin` past the patch, in the first row of `work.moments`."""
     frame, first, stop = work.means.shape[1], fit.margin - margin, fit.margin + len(fit.taper) + margin
-    beyond = (fit.mt + LANES // 2 - 1) // (LANES // 2) * (LANES // 2)
-    for t in range(first - beyond, stop + beyond, LANES):
+    for t in range(first - fit.mt, stop + fit.mt, LANES):
         mean = load(work.means, event * frame + t)
         store(work.moments, frame + t, mean * mean)
     for t in range(first, stop, LANES):
@@ -221,47 +229,62 @@ def _note_attributes(fit: Fit, work: Work, coherent: float, attributes: Array, l
 
 @routine
 def _share(
-    fine: Array, fit: Fit, work: Work, blend: Blend, targets: int, patch: int, events: int, variance: float
+    fine: Array,
+    fit: Fit,
+    work: Work,
+    blend: Blend,
+    targets: int,
+    patch: int,
+    events: int,
+    energies: tuple[float, float],
 ) -> None:
     """Give the window's events to its target traces, weighted by how well they fit the window and each."""
     waves, delays, taper, means, weights = (
         work.waves,
-        work.other_delays,
+        work.delays,
         fit.taper,
         blend.means,
         blend.weights,
     )
-    frame, samples = waves.shape[2], len(taper)
+    frame, samples, (variance, whole) = waves.shape[2], len(taper), energies
     wave, at = waves.shape[1] * frame, fit.start + patch * samples // 2
     for event in range(events):
         p, q = -work.dips[event, 0], -work.dips[event, 1]
-        _delays(blend.x, blend.y, targets, p, q, fit, frame, delays[event])
-    shares, sources, traces = blend.shares, blend.sources, blend.traces
+        _delays(blend.x, blend.y, targets, p, q, fit.phase_bits, frame, delays[event])
+    shares, sources, traces, first = blend.shares, blend.sources, blend.traces, delays[0]
     for j in range(targets):
         misfit = splat(0)
         if sources[j] >= 0:
-            for t in range(0, samples, LANES):
-                error = load(fine, sources[j] + at + t) - load(waves, delays[0, j] + fit.margin + t)
+            for t in range(0, samples, 2 * LANES):
+                source, own = sources[j] + at + t, first[j] + fit.margin + t
+                error = load(fine, source) - load(waves, own)
+                error2 = load(fine, source + LANES) - load(waves, own + LANES)
                 for event in range(1, events):
-                    error -= load(waves, event * wave + delays[event, j] + fit.margin + t)
-                misfit += error * error * load(taper, t)
-        shares[j] = total(misfit)
+                    own = event * wave + delays[event, j] + fit.margin + t
+                    error, error2 = error - load(waves, own), error2 - load(waves, own + LANES)
+                misfit += error * error * load(taper, t) + error2 * error2 * load(taper, t + LANES)
+        store(blend.errors, j * LANES, misfit)
+    for j in range(0, targets, LANES):
+        store(blend.misfits, j, totals(blend.errors, j * LANES))
     for j in range(targets):
-        cost = variance + _OWN_MISFIT * shares[j]
-        cost *= cost
-        cost *= cost
-        cost *= cost
-        weight = 1 / (cost * cost)
-        weights[traces[j], patch] += weight
-        shares[j] = weight / weights[traces[j], patch]
+        weight = 1 / (variance + _OWN_MISFIT * blend.misfits[j] + blend.doubts[j] * whole)
+        for _ in range(4):
+            weight *= weight
+        shares[j] = weight
     for j in range(targets):
-        to = (traces[j] * weights.shape[1] + patch) * samples
-        for t in range(0, samples, LANES):
-            value = load(waves, delays[0, j] + fit.margin + t) * work.mutes[0]
+        weights[traces[j], patch] += shares[j]
+        shares[j] /= weights[traces[j], patch]
+    for j in range(targets):
+        share, to = splat(shares[j]), (traces[j] * weights.shape[1] + patch) * samples
+        for t in range(0, samples, 2 * LANES):
+            own = first[j] + fit.margin + t
+            value, value2 = load(waves, own) * work.mutes[0], load(waves, own + LANES) * work.mutes[0]
             for event in range(1, events):
-                value += load(waves, event * wave + delays[event, j] + fit.margin + t) * work.mutes[event]
-            mean = load(means, to + t)
-            store(means, to + t, mean + (value - mean) * shares[j])
+                own = event * wave + delays[event, j] + fit.margin + t
+                value += load(waves, own) * work.mutes[event]
+                value2 += load(waves, own + LANES) * work.mutes[event]
+            mean, mean2 = load(means, to + t), load(means, to + t + LANES)
+            store_pair(means, to + t, mean + (value - mean) * share, mean2 + (value2 - mean2) * share)
 
 
 @routine
@@ -294,12 +317,17 @@ def _list_targets(fine: Array, slots: Array, live: Array, line: int, fit: Fit, b
         for row in range(max((line - my) * across, first), min((line + my) * across + 1, stop)):
             is_input = past == 0 and row % across == 0
             has_data = is_input and live[row // across, i]
+            if has_data and mx and my and (i - mx + row // across - line) % 2:
+                # Neighbouring windows agree so well that a trace loses little by hearing every other one.
+                continue
             if has_data or blend.fill or not is_input:
                 blend.x[count], blend.y[count] = column / along - mx, row / across - line
                 blend.traces[count] = (slots[i] * along + past) * (stop - first) + row - first
                 blend.sources[count] = (
                     (slots[i] * lines + row // across) * phases * length if has_data else -1
                 )
+                outward = max(abs(blend.x[count]) / max(mx, 1), abs(blend.y[count]) / max(my, 1))
+                blend.doubts[count] = 0 if has_data else _DOUBT * outward**2
                 count += 1
     return count
 
@@ -319,7 +347,9 @@ def fit_column(
 
     `attributes`, unless empty, gets those of the wanted lines.
     """
-    for scanned in range(len(work.heights)):
+    lines, patches = len(work.heights), blend.weights.shape[1]
+    for step in range(-(-patches // _GROUP) * lines):
+        group, scanned = divmod(step, lines)
         line = first_line + scanned
         if not live[line, fit.half[0]]:
             continue
@@ -327,7 +357,7 @@ def fit_column(
         targets = _list_targets(fine, slots, live, line, fit, blend)
         # An upper bound on the variance, as a few traces can fit well by chance.
         caution = n / (n - 1) * (1 + 1 / np.sqrt(n - 1)) if n > 1 else 1.0
-        for patch in range(blend.weights.shape[1]):
+        for patch in range(group * _GROUP, min((group + 1) * _GROUP, patches)):
             at = fit.start + patch * len(fit.taper) // 2
             _start_at(fit, work, 0, work.places[scanned, 0, patch])
             _stack(fine, fit, work, n, at, 0, 1, 0)
@@ -343,7 +373,7 @@ def fit_column(
                 _finish_event(fit, work, event)
             # Rounding makes a variance far below the window's energy meaningless.
             variance = caution * (max(left, 0) + 1e-4 * whole) if n > 1 else whole
-            _share(fine, fit, work, blend, targets, patch, events, variance + _LEAST_VARIANCE)
+            _share(fine, fit, work, blend, targets, patch, events, (variance + _LEAST_VARIANCE, whole))
 
 
 @kernel

@@ -39,12 +39,11 @@ class Work(NamedTuple):
     #: The peaks of the scan, (lines, ranks, patches).
     heights: Floats
     places: Floats
-    #: The live traces: positions, offsets in the data, and delays along one or each event.
+    #: The live traces: positions, offsets in the data, and delays along each event.
     x: Floats
     y: Floats
     bases: Ints
     delays: Ints
-    other_delays: Ints
     #: The mean of x and of y, and their covariances xx, xy and yy.
     shape: Floats
     #: For each event: p and q, its mute weight, frames of its mean and mean square, and its mean by phase.
@@ -73,3 +72,8 @@ class Blend(NamedTuple):
     traces: Ints
     sources: Ints
     shares: Floats
+    #: The squared error at each place, by lane and summed.
+    errors: Floats
+    misfits: Floats
+    #: For a place without data, the share of the window's energy that stands in for its misfit.
+    doubts: Floats

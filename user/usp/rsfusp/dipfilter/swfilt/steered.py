@@ -56,11 +56,12 @@ class SteeredFilter:
         moveout = _half_vectors(max(-low[0], high[0]) * window.mx + max(-low[1], high[1]) * window.my + 2)
         phases = window.phases(_POINTS_A_PERIOD)
         self._layout = layout = Layout(window, phases, moveout, 3 * moveout + 2 * hop + window.mt + 6 * LANES)
-        slack = _half_vectors(layout.filters.shape[1] // 2 + window.mt)
+        slack = layout.filters.shape[1] // 2 + window.mt
         table: list[Floats] = [
             np.linspace(first, last, (len(values) + 1) * _CELLS_A_STEP + 1 if last > first else 1) / scale
             for first, last, values, scale in zip(low, high, dips, window.per_trace, strict=True)
         ]
+        self.mute = _mute_table(window, table)
         taper = np.sin(np.pi * (np.arange(2 * hop) + 0.5) / (2 * hop)).astype(np.float32) ** 2 / hop
         self._fit = Fit(
             half=(window.mx, window.my),
@@ -69,19 +70,20 @@ class SteeredFilter:
             steps=(steps[0], steps[1]),
             low=(low[0], low[1]),
             high=(high[0], high[1]),
-            mute=_mute_table(window, table),
+            mute=self.mute,
             cells=(_CELLS_A_STEP / (steps[0] or math.inf), _CELLS_A_STEP / (steps[1] or math.inf)),
             taper=taper,
             inner_taper=np.pad(taper[2:-2], 2),
             start=layout.guard + layout.lead - hop,
-            margin=whole_vectors(4 * moveout + slack + 2 * LANES),
+            margin=whole_vectors(4 * moveout + slack + 3 * LANES),
             slack=slack,
             filters=layout.filters,
             phase_bits=phases.bit_length() - 1,
             mt=window.mt,
             sigma=window.sigma,
         )
-        self._shifts = window.shifts(phases)
+        # Between lines the scan makes do with every other phase, which halves its inline pass.
+        self._shifts = window.shifts(phases)[0], window.shifts(max(phases // 2, 1))[1] * min(phases, 2)
         p, q = window.dips[0], window.dips[1][:, None]
         # Of dips that fit alike, as where the live traces lie in a row, the gentlest wins.
         steepness = np.hypot(p, q) / (math.hypot(*window.mute.steepest) or 1)
@@ -101,7 +103,7 @@ class SteeredFilter:
 
     def _workspace(self, windows: int, wanted: range) -> tuple[Work, Blend]:
         window, grid, events, samples = self.window, self.window.grid, self._events, 2 * self._hop
-        places = (2 * window.mx * grid.ilinterp + 1) * (2 * window.my * grid.clinterp + 1)
+        places = whole_vectors((2 * window.mx * grid.ilinterp + 1) * (2 * window.my * grid.clinterp + 1))
         frame = samples + 2 * self._fit.margin
         # One peak more than there are events, as one may be only a side lobe.
         peaks = windows, events + (events > 1), whole_vectors(self._patches)
@@ -111,8 +113,7 @@ class SteeredFilter:
             x=aligned_zeros((places,)),
             y=aligned_zeros((places,)),
             bases=np.zeros(places, np.int64),
-            delays=np.zeros(places, np.int32),
-            other_delays=np.zeros((events, places), np.int32),
+            delays=np.zeros((events, places), np.int32),
             shape=np.zeros(5),
             dips=np.zeros((events, 2)),
             mutes=np.zeros(events, np.float32),
@@ -132,7 +133,10 @@ class SteeredFilter:
             y=aligned_zeros((places,)),
             traces=np.zeros(places, np.int64),
             sources=np.zeros(places, np.int64),
-            shares=aligned_zeros((places,)),
+            shares=np.zeros(places),
+            errors=aligned_zeros((places, LANES)),
+            doubts=np.zeros(places),
+            misfits=aligned_zeros((places,)),
         )
 
     def apply(self, slab: Slab[Line]) -> Modelled:
@@ -152,7 +156,8 @@ class SteeredFilter:
         energy = aligned_zeros((len(centres), len(fit.q) + 2, len(fit.p) + 2, work.heights.shape[2]))
         scale = slab_scale(slab)
         columns = Columns(layout, slab, scale, self._response)
-        sums = aligned_zeros(columns.fine.shape[1:]), aligned_zeros((layout.length,))
+        shapes = columns.fine.shape[1:], (layout.length,), (energy.shape[3], LANES)
+        sums = aligned_zeros(shapes[0]), aligned_zeros(shapes[1]), aligned_zeros(shapes[2])
         shifts = *self._shifts, np.unique(self._shifts[1] % len(fit.filters))
         joined = aligned_zeros((grid.ilinterp, len(wanted) * grid.clinterp, (self._patches + 1) * self._hop))
         noted = aligned_zeros((len(wanted) * self._attributes, 4, joined.shape[2]))

@@ -51,8 +51,8 @@ class WeightedFilter:
         self.window, self._attributes = window, attributes
         self.reach = 2 * window.mx, window.my
         p, q = window.dips[0], window.dips[1][:, None]
-        self._mute = window.mute.weights(p, q).astype(np.float32)
-        kept = window.mute.models(p, q) if attributes else self._mute > 0
+        self.mute = window.mute.weights(p, q).astype(np.float32)
+        kept = window.mute.models(p, q) if attributes else self.mute > 0
         smoothing = min(round(_SMOOTHING_PERIODS * window.period), window.grid.nt // 2)
         self._gate = window.mt, *window.sigma, smoothing
         phases = window.phases(_POINTS_A_PERIOD)
@@ -103,7 +103,7 @@ class WeightedFilter:
             if not counts.any():
                 continue
             weighted_panels(
-                fine, slots, shifts, (self._rows, self._mute), counts, wanted.start, self._gate,
+                fine, slots, shifts, (self._rows, self.mute), counts, wanted.start, self._gate,
                 layout.guard, work, panels, semblances,
             )  # fmt: skip
             for line in map(int, np.flatnonzero(counts)):

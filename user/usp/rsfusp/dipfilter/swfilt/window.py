@@ -34,6 +34,7 @@ class Window:
     """`mx` traces and `my` lines on each side of a centre; 0 in a direction without width.
 
     Semblance is summed over `mt` samples on each side, and its weight rises from `sigma[0]` to `sigma[1]`.
+    From one dip to the next, the edge of the window moves by `periods` of the reference frequency.
     """
 
     grid: Grid
@@ -43,6 +44,7 @@ class Window:
     my: int
     mt: int
     sigma: tuple[float, float]
+    periods: float
 
     @property
     def period(self) -> float:
@@ -51,9 +53,9 @@ class Window:
 
     @property
     def steps(self) -> tuple[float, float]:
-        """The changes of p and of q that move the edge of the window by half a `period`."""
-        half = self.period * self.grid.dt / 2
-        return half / (max(self.mx, 1) * abs(self.grid.dx)), half / (max(self.my, 1) * abs(self.grid.dy))
+        """The changes of p and of q that move the edge of the window by `periods`."""
+        time = self.periods * self.period * self.grid.dt
+        return time / (max(self.mx, 1) * abs(self.grid.dx)), time / (max(self.my, 1) * abs(self.grid.dy))
 
     @cached_property
     def dips(self) -> tuple[Floats, Floats]:
