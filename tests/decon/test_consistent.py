@@ -234,3 +234,12 @@ def test_a_bottom_mute_does_not_leak_into_the_spectra(line):
     expected = line.both("ol=60ms prew=0")
     line.save(data=data * (np.arange(600) < 500))
     assert snr(expected, line.both("ol=60ms prew=0")[:, :500]) > 30
+
+
+def test_a_station_that_is_all_noise_spoils_no_other(line):
+    bad = line.g == 30
+    line.data[bad] = 100 * lfilter([1], [1, 1.5, 0.9], line.truth[bad])
+    line.save()
+    result = line.both()
+    assert snr(line.truth[~bad], result[~bad]) > 22
+    assert result[bad].std() < 0.7 * line.data[bad].std()

@@ -18,6 +18,8 @@ from rsfusp.dsp.arrays import Bools, Floats, Ints
 # Cepstral coefficients that describe a trace well enough to tell if it is noise.
 _OUTLINE = 8
 _REWEIGHTINGS = 3
+# Of the limit. Among many clean traces a few pass it by chance, but not by this much.
+_WORTH_REFITTING = 1.5
 # No trace is suspect within this misfit: 1 dB, in nepers of power.
 _LEAST_SUSPECT = 0.23
 _MISFIT_EDGES = np.geomspace(1e-3, 1e3, 241)
@@ -104,7 +106,9 @@ class Decomposition:
     ) -> tuple[Floats, Floats]:
         """The mean of all traces, and the terms."""
         mean = sums.sum(axis=0) / (weights.sum() or 1)
-        return mean, matrix.solve(weights, sums - weights[:, None] * mean, tolerance)
+        centred = np.outer(weights, -mean)
+        centred += sums
+        return mean, matrix.solve(weights, centred, tolerance)
 
     def _fit_outlines(self) -> _Weighting:
         matrix, sums = NormalMatrix(self._size, self._reduce), np.zeros((self._size, 2 + _OUTLINE))
@@ -127,7 +131,7 @@ class Decomposition:
             medians = np.array([np.interp(row[-1] / 2, row, _MISFIT_EDGES) for row in below])
             # Levels scatter in one dimension and shapes in many, so their tails differ.
             limits = np.maximum(outlier * medians * (3, 1), _LEAST_SUSPECT)
-            if not counts[limits[:, None] < _MISFIT_EDGES].any():
+            if not counts[_WORTH_REFITTING * limits[:, None] < _MISFIT_EDGES].any():
                 self._weighting = None
                 return
             self._weighting = _Weighting(fit.mean, fit.model, limits)

@@ -64,18 +64,17 @@ class NormalMatrix:
             self._parts.append((self._parts.pop() + self._parts.pop()).copy())
 
     def solve(self, weights: Floats, sums: Floats, tolerance: float) -> Floats:
-        """The terms (cells, columns), from each cell's total weight and its weighted sums of values."""
+        """The terms (cells, columns), from the cells' weights and weighted `sums`, which are used up."""
         diagonal = np.where(weights > 0, weights, 1) * (1 + _DAMPING)
         if self._dense is not None:
             matrix = self._dense + self._dense.T
             self._reduce(matrix)
             return np.linalg.solve(matrix + np.diag(diagonal), sums)
         self._compress()
-        terms = np.empty_like(sums)
         for first in range(0, sums.shape[1], _COLUMNS_AT_ONCE):
             columns = slice(first, first + _COLUMNS_AT_ONCE)
-            terms[:, columns] = self._conjugate_gradients(diagonal[:, None], sums[:, columns], tolerance)
-        return terms
+            sums[:, columns] = self._conjugate_gradients(diagonal[:, None], sums[:, columns], tolerance)
+        return sums
 
     def _shared(self, terms: Floats) -> Floats:
         product = np.zeros_like(terms)

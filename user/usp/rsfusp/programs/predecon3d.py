@@ -64,7 +64,7 @@ def main(run: Run) -> None:
         if run[param.name]:
             run.note(f"{run.spelling(param.name)} is accepted and has no effect, as in USP")
     block = block_traces(run, data.traces, design)
-    with Spool(run.memory // 2) as spool:
+    with Spool(run.memory // 4) as spool:
         share = spans(run.team.share(data.traces), SCAN_TRACES)
         first_pass = FirstPass(run, design, spool, (stations.read(*span) for span in share))
         outputs = _declare_files(run, first_pass, design, time)

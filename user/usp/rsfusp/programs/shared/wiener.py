@@ -98,7 +98,7 @@ def trace_bytes(design: Design) -> int:
 
 def block_traces(args: Arguments, traces: int, design: Design) -> int:
     """Enough traces to spread the cost of each step of the recursion."""
-    return args.block_size(traces, trace_bytes(design), max(256, 2**20 // (design.nt + 8 * design.taps)))
+    return args.block_size(traces, trace_bytes(design), max(256, 2**21 // (design.nt + 8 * design.taps)))
 
 
 def warn_of_unfiltered(args: Arguments, count: int) -> None:
