@@ -24,10 +24,11 @@ sfpanels < gather.rsf style=wiggle max1=2 format=svg > gather.svg
 # par.string('title') # a title over the whole figure
 # par.bool('diff', n) # [y/n] add the first file minus each of the others
 # par.string('style') # grey, wiggle, graph, map, points; for each file between colons (default: graph for one trace, map for a time slice or a grid in x and y, else grey)
-# par.bool('overlay', n) # [y/n] draw all graphs in one panel, with the titles as its legend
 # offset = rsf.Input('offset')
-# par.string('offset') # where wiggles stand: one gather's offsets, or one a trace (default: axis 2)
+# par.string('offset') # true offsets for gathers: one gather's worth, or one a trace (default: axis 2)
 # par.float('tpow', 0) # [at least -8 and at most 8] multiply sections by this power of time
+# par.bool('overlay', n) # [y/n] draw all graphs in one panel, with the titles as its legend
+# par.bool('balance', n) # [y/n] scale each trace by the strength of the first file's, in all files of its size
 # par.float('pclip', 99) # [above 0 and at most 100] percentile of the non-zero magnitudes at which to clip
 # par.float('clip') # [above 0] the clip itself; a list has one for each file (default: from pclip); a list between commas
 # par.bool('sameclip', y) # [y/n] one clip for all files; n gives each its own
@@ -35,7 +36,7 @@ sfpanels < gather.rsf style=wiggle max1=2 format=svg > gather.svg
 # par.float('minval') # value at the low end of the scale, for each file (default: -clip, or 0); a list between commas
 # par.float('maxval') # value at the high end of the scale, for each file (default: clip); a list between commas
 # par.float('db') # [above 0 and at most 300] show magnitudes in decibels, down to this far below the peak
-# par.string('color') # grey or a Matplotlib colour map such as viridis or seismic, for each file between colons (default: grey, and viridis for values of one sign)
+# par.string('color') # grey or a Matplotlib colour map such as viridis or seismic, for each file between colons (default: viridis for values of one sign, RdBu_r for other named values, else grey)
 # par.bool('bar') # [y/n] draw colour bars (default: y unless the panel is grey)
 # par.string('barlabel') # what the values are, for each file between colons (default: label= and unit= of the file)
 # par.string('min1') # lowest coordinate shown on axis 1 (default: the axis's end)

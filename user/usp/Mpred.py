@@ -25,6 +25,9 @@ sfpred -p 40 -ol 125 -Nin.rsf -Oout.rsf
 # par.float('we') # end of the design window (time; default: the last sample); USP: -we in ms
 # par.bool('tv', n) # [y/n] design time-varying filters, in half-overlapping windows of length w; USP: -TV
 # par.float('w') # [above 0] length of each time-varying window (time); USP: -w in ms
+# par.float('wv') # [above 0] velocity that delays the design window's start to ws + distance / wv (velocity; default: no moveout); USP: -wv in m/s
+# offset = rsf.Input('offset')
+# par.string('offset') # offsets: one gather's worth, or one a trace (default: those of tfile=, else the axis)
 # mask = rsf.Input('mask')
 # par.string('mask') # 0 marks a dead trace; one gather's or line's worth, or one value a trace
 # tfile = rsf.Input('tfile')

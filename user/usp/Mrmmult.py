@@ -2,8 +2,8 @@
 """Remove multiples or other coherent noise by Radon modelling and subtraction.
 
 Transforms each gather as sfradonf does, models the moveouts from rmin to rmax, and subtracts them.
-Whatever the model does not hold stays as it was: amplitude changes with offset, noise, top mutes,
-dead traces, and data outside the band and the time window.
+Whatever the model does not hold stays as it was: amplitude changes with offset, noise, mutes, dead
+traces, and data outside the band and the time window.
 
 Correct the gathers so that primaries are flat. Put rmin between the primaries and the fastest
 multiple, mmax a little past the slowest, and mmin near -1/f1. If they are less than a period apart
