@@ -58,6 +58,9 @@ def exit_now(status: int) -> NoReturn:
         # Shells stop a script only if the child died of the signal.
         signal.signal(status - _SIGNALLED, signal.SIG_DFL)
         os.kill(os.getpid(), status - _SIGNALLED)
+    if status == 0 and "mpi4py.MPI" in sys.modules:
+        # MPICH signs off in a C exit handler; without it, mpiexec may kill the slower ranks and fail.
+        sys.exit(0)
     os._exit(status)
 
 
