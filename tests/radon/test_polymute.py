@@ -85,11 +85,13 @@ def test_other_planes_and_complex_samples():
         ("poly=100,0.1,100,0.2,200,0.2", "hold no sample"),
         ("poly=1m,2,3,4,5,6", "'1m' is not a coordinate"),
         ("poly=absent.txt", "absent.txt: No such file"),
+        ("poly=sheet.csv", "line 2 of sheet.csv: '#N/A'"),
         ("poly=commas.txt", "line 1 of commas.txt has 4 values"),
         (f"poly={BOX} taper1=40", "length of its axis"),
         (f"poly={BOX} plane=2,2", "two different axes"),
     ],
 )
 def test_bad_input(arguments, cause):
+    Path("sheet.csv").write_text("0.1,100\n#N/A,100\n0.2,200\n0.1,200\n")
     Path("commas.txt").write_text("0,1;100,5\n")
     assert cause in refusal(f"sfpolymute {arguments}")

@@ -9,6 +9,8 @@ from rsfusp.dsp.arrays import Floats
 from rsfusp.errors import InputError
 
 MAX_VERTICES = 10_000
+# A spreadsheet's #N/A or #VALUE! is a bad coordinate, not a comment.
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*")
 
 
 def _vertices(words: list[str], units: tuple[str, str], where: str) -> list[list[float]]:
@@ -45,7 +47,7 @@ def parse_lines(text: str, units: tuple[str, str], name: str) -> list[Floats]:
     """One vertex a line, an empty line between polygons, # for comments, and perhaps a line of titles."""
     polygons: list[list[list[float]]] = [[]]
     for number, line in enumerate(text.splitlines(), 1):
-        words = re.findall(r"[^\s,;\"']+", line.partition("#")[0])
+        words = re.findall(r"[^\s,;\"']+", _COMMENT.sub("", line))
         is_title = polygons == [[]] and words and all(word[0].isalpha() or word[0] in "([" for word in words)
         if not words and "#" not in line and polygons[-1]:
             polygons.append([])
