@@ -38,7 +38,7 @@ def read_corners(args: Arguments, stem: str, dim: Dim, first: float, last: float
     a, b, c, d = (args[name] for name in names)
     if not args.given(names[0]):
         a = first if a is None else a
-        a = a if b is None else min(a, b)
+        a = min(corner for corner in (a, b, c, d) if corner is not None)
     if d is None:
         d = last if c is None else max(last, c)
     corners = Corners(a, a if b is None else b, d if c is None else c, d)
