@@ -82,7 +82,7 @@ def swfilt3d(
     mask: ArrayLike | None = None,
     threads: int | None = None,
 ) -> Floats:
-    """Keep what is coherent in a running window, as `sfswfilt3d` does. `steer=True` gives the cleanest result.
+    """Keep what is coherent in a running window, as `sfswfilt3d` does. `steer=True` is the cleanest.
 
     `data` is (..., lines, traces, samples), or (traces, samples) for one line. Give `dt` in seconds, or `dz`
     for depth data; `t0` is the first sample. `ildm` and `cldm` are the distances between traces and lines,

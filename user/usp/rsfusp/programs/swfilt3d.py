@@ -45,8 +45,8 @@ PARAMS = (
     Switch("rho", "reverse with one filter for all dips: faster, and a little less even in gain", usp=True),
     Number(
         "dipw",
-        f"with steer=y, half length of the patches that have one set of dips; rounded to {LANES} samples",
-        otherwise=f"4 periods of (f3 + f4) / 2, and at least {LANES} samples",
+        f"with steer=y, half length of the patches that have one set of dips; in steps of {LANES} samples",
+        otherwise="4 periods of (f3 + f4) / 2, or the steepest moveout if that is more",
         dim=Dim.TIME,
         positive=True,
     ),
@@ -115,7 +115,9 @@ def read_settings(
     window = _read_window(args, cube)
     method: SteeredFilter | WeightedFilter
     if args["steer"]:
-        hop = _read_half_length(args, "dipw", cube, min(4 * window.period, cube.grid.nt))
+        # A patch must see at the window's centre the events that cross it at the rim.
+        moveout = window.mute.moveout(window.mx * cube.grid.dx, window.my * cube.grid.dy) / cube.grid.dt
+        hop = _read_half_length(args, "dipw", cube, min(max(4 * window.period, moveout), cube.grid.nt))
         method = SteeredFilter(window, LANES * max(round(hop / LANES), 1), args["ncross"], attributes)
     else:
         method = _read_weighted(args, window, attributes)

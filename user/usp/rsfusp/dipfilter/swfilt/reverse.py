@@ -122,7 +122,12 @@ class Reverse:
 
     @cached_property
     def _full_gain(self) -> Floats:
-        return self._unscaled(np.ones(len(self._x) * len(self._y), bool))[1][:, :1]
+        gain = self._unscaled(np.ones(len(self._x) * len(self._y), bool))[1][:, :1]
+        if self._prew is None:
+            return gain
+        # With light damping a mute can bring the gain to zero or below, which no scale should mend.
+        unmuted = np.sum(self._tables[1] * self._k(self._modelled).conj(), -1).real[:, :1]
+        return np.maximum(gain, 0.5 * self._prew * self._mute.sum() * unmuted)
 
     def _design(self, live: Bools) -> Complexes:
         filters, gains = self._unscaled(live)

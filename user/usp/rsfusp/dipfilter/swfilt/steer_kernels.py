@@ -33,7 +33,8 @@ _EXPLAINED = 0.005
 _OWN_MISFIT = 0.2
 # A place without data has no misfit. At the rim of a window this share of the energy stands in for it.
 _DOUBT = 0.04
-_SWEEPS = 2
+# Passes that refit crossing events, and the semblance below which one gives way until the last pass.
+_SWEEPS, _SURE = 2, 0.5
 # Patches fitted for one line before the next, so that the two share their traces in the cache.
 _GROUP = 6
 
@@ -137,10 +138,38 @@ def _oversample(fit: Fit, work: Work, event: int, margin: int) -> None:
 
 
 @routine
-def _refit(fine: Array, fit: Fit, work: Work, n: int, at: int, event: int, events: int, margin: int) -> None:
-    """Stack an event, and make it ready for subtracting from the others."""
+def _semblance(fit: Fit, work: Work, event: int, margin: int) -> None:
+    """An event's semblance to `margin` past the patch, in the first row of `work.moments`."""
+    frame, first, stop = work.means.shape[1], fit.margin - margin, fit.margin + len(fit.taper) + margin
+    for t in range(first - fit.mt, stop + fit.mt, LANES):
+        mean = load(work.means, event * frame + t)
+        store(work.moments, frame + t, mean * mean)
+    for t in range(first, stop, LANES):
+        whole = running_sum(work.squares, event * frame + t, fit.mt)
+        store(work.moments, t, running_sum(work.moments, frame + t, fit.mt) / (whole + 1e-30))
+
+
+@routine
+def _gate(fit: Fit, work: Work, event: int, margin: int, low: float, high: float) -> None:
+    """Weight an event by its semblance, wherever oversampling it to `margin` past the patch will read."""
+    margin, row = margin + fit.filters.shape[1] // 2, event * work.means.shape[1]
+    _semblance(fit, work, event, margin)
+    for t in range(fit.margin - margin, fit.margin + len(fit.taper) + margin, LANES):
+        store(work.means, row + t, load(work.means, row + t) * ramp(load(work.moments, t), low, high))
+
+
+@routine
+def _refit(
+    fine: Array, fit: Fit, work: Work, n: int, at: int, event: int, events: int, margin: int, sure: float
+) -> None:
+    """Stack an event, and make it ready for subtracting from the others.
+
+    Below a semblance of `sure` it gives way, so that what the others leak into its stack returns to them.
+    """
     margin = -(-margin // (LANES // 2)) * (LANES // 2)
     _stack(fine, fit, work, n, at, event, events, margin + fit.slack)
+    if sure:
+        _gate(fit, work, event, margin, 0.0, sure)
     size = work.waves.shape[1] * work.waves.shape[2]
     for t in range(event * size, (event + 1) * size, LANES):
         store(work.waves, t, splat(0))
@@ -166,44 +195,30 @@ def _add_crossing_events(
             break
         _start_at(fit, work, events, work.places[line, rank, patch])
         if events == 1:
-            _refit(fine, fit, work, n, at, 0, 1, _moveout(fit, work, 0) + _moveout(fit, work, 1))
+            _refit(fine, fit, work, n, at, 0, 1, _moveout(fit, work, 0) + _moveout(fit, work, 1), 0.0)
         _stack(fine, fit, work, n, at, events, events + 1, 0)
         if _energies(fit, work, events)[0] <= significant * left:
             continue
         events += 1
         margin = max(margin, _moveout(fit, work, events - 1))
-        for sweep in range(_SWEEPS):
-            for event in range(events - 1, -1, -1):
-                if sweep or event < events - 1:
-                    _stack(fine, fit, work, n, at, event, events, 0)
+        # The first pass only shrinks the older events; the last leaves them all whole.
+        for turn in range(1, (_SWEEPS + 1) * events):
+            sweep, event = turn // events, events - 1 - turn % events
+            if sweep:
+                _stack(fine, fit, work, n, at, event, events, 0)
                 _refine(fit, work, event)
-                _refit(fine, fit, work, n, at, event, events, margin + _moveout(fit, work, event))
+            reach, sure = margin + _moveout(fit, work, event), _SURE if sweep < _SWEEPS else 0.0
+            _refit(fine, fit, work, n, at, event, events if sweep else events - 1, reach, sure)
         coherent, rest = _energies(fit, work, 0)
         left = rest - coherent
     return events, left
 
 
 @routine
-def _semblance(fit: Fit, work: Work, event: int, margin: int) -> None:
-    """An event's semblance to `margin` past the patch, in the first row of `work.moments`."""
-    frame, first, stop = work.means.shape[1], fit.margin - margin, fit.margin + len(fit.taper) + margin
-    for t in range(first - fit.mt, stop + fit.mt, LANES):
-        mean = load(work.means, event * frame + t)
-        store(work.moments, frame + t, mean * mean)
-    for t in range(first, stop, LANES):
-        whole = running_sum(work.squares, event * frame + t, fit.mt)
-        store(work.moments, t, running_sum(work.moments, frame + t, fit.mt) / (whole + 1e-30))
-
-
-@routine
 def _finish_event(fit: Fit, work: Work, event: int) -> None:
     """Weight an event by its semblance, oversample it, and look up its mute."""
-    moveout, frame = _moveout(fit, work, event), work.means.shape[1]
-    margin = moveout + fit.filters.shape[1] // 2
-    _semblance(fit, work, event, margin)
-    for t in range(fit.margin - margin, fit.margin + len(fit.taper) + margin, LANES):
-        weight = ramp(load(work.moments, t), fit.sigma[0], fit.sigma[1])
-        store(work.means, event * frame + t, load(work.means, event * frame + t) * weight)
+    moveout = _moveout(fit, work, event)
+    _gate(fit, work, event, moveout, fit.sigma[0], fit.sigma[1])
     _oversample(fit, work, event, moveout)
     p = int((work.dips[event, 0] - fit.low[0]) * fit.cells[0] + 0.5)
     q = int((work.dips[event, 1] - fit.low[1]) * fit.cells[1] + 0.5)

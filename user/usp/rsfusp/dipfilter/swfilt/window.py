@@ -79,8 +79,9 @@ class Window:
 
     def shifts(self, phases: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """The delay of each trace at each p and of each line at each q, in samples / `phases`."""
+        # Rounding twice makes a tie fall the same way in any units.
         along, across = (
-            np.rint(np.outer(dips * scale * phases, np.arange(-half, half + 1))).astype(np.int64)
+            np.rint(np.outer(dips * scale * phases, np.arange(-half, half + 1)).round(6)).astype(np.int64)
             for dips, scale, half in zip(self.dips, self.per_trace, (self.mx, self.my), strict=True)
         )
         return along, across
