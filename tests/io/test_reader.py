@@ -120,6 +120,7 @@ def test_a_relative_binary_is_found_beside_its_header(named):
         (b"n1=2.5 data_format=native_float in=bin", "whole number"),
         (b"n1=4 d1=0,004 data_format=native_float in=bin", "d1=0,004"),
         (b"n1=4 o1=nan data_format=native_float in=bin", "not a number"),
+        (b"n1=4 d2=1e300 data_format=native_float in=bin", "usable size"),
         (b"n1=4 esize=4 in=bin", "no data_format"),
         (b"n1=4 data_format=native_half in=bin", "unknown data_format"),
         (b"n1=3 esize=0 in=stdin\n\f\f\x041 two 3", "bad ascii sample"),

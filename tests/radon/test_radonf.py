@@ -209,6 +209,7 @@ def test_duplicate_offsets_and_trace_order_do_not_matter():
         ("tmax=900", "tmax=900ms"),
         ("nttaper=100", "nttaper=100ms"),
         ("nyquist=y", "np=41 cannot be used with nyquist=y"),
+        ("nxtaper=1e9", "at most 10000"),
         ("np=100000", "at most 20000"),
         ("curve=cubic", "one of linear"),
         ("sigma1=0.3 sigma2=0.2", "give sigma1 <= sigma2"),

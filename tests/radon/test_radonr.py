@@ -147,6 +147,9 @@ def test_a_version_1_panel_opens():
         distance_unit="m" data_format="native_float" in="v1.bin"\n"""
     )
     assert snr(ricker([0.11, 0, 0.14], 45) * [[1], [0], [1]], reverse()) > 60
+    for damage in ("radon2_t3=-9", "radon2_f1=500", "radon2_xmax=0", "radon2_curve=x", "radon2_offsets1=1,2"):
+        sh(f"(cat panel.rsf; echo {damage}) > damaged.rsf")
+        assert "damaged;" in refusal("sfradonr", "damaged.rsf")
     sh("echo radon2_version=2 >> panel.rsf")
     assert "newer rsfusp" in refusal("sfradonr", "panel.rsf")
 

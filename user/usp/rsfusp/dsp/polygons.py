@@ -34,9 +34,9 @@ def polygon_weights(
     `tapers` are the widths, along each axis, of a raised cosine centred on the outline. Along an axis
     with no taper, a sample on the outline is inside.
     """
-    steps = [abs(values[1] - values[0]) if len(values) > 1 else 1.0 for values in (first, second)]
+    steps = [float(np.ptp(values[:2])) or 1.0 for values in (first, second)]
     # Distance is counted in taper widths; a tiny width makes an edge sharp.
-    widths = np.array([taper or _ON_EDGE * step for taper, step in zip(tapers, steps, strict=True)])
+    widths = np.array([max(taper, _ON_EDGE * step) for taper, step in zip(tapers, steps, strict=True)])
     nudges = product(*([0.0] if taper else [-1.0, 1.0] for taper in tapers))
     weights = np.zeros((len(second), len(first)))
     for (du, dv), vertices in product(nudges, polygons):

@@ -1,7 +1,6 @@
 """The text of an RSF header: its grammar, its axes, and safe ways to add to it."""
 
 import codecs
-import math
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -22,6 +21,11 @@ Value = str | int | float
 
 _TOKEN = re.compile(r'(?:"[^"\r\n]*"?|[^\s"])+', re.ASCII)
 _UNQUOTABLE = re.compile(r'["\x00-\x1f\x7f]')
+
+
+def is_workable(number: float) -> bool:
+    """Whether products of a few such numbers stay within floating point."""
+    return number == 0 or 1e-38 <= abs(number) <= 1e30
 
 
 def decode(raw: bytes) -> str:
@@ -126,8 +130,10 @@ class Header(Mapping[str, str]):
             if default is None:
                 raise InputError(f"{self.name} has no {key}=; add it to the header (sfput {key}=...)")
             return default
-        if not NUMBER.fullmatch(text) or not math.isfinite(float(text)):
-            raise InputError(f"{key}={text[:40]} in the header of {self.name} is not a number; correct it")
+        if not NUMBER.fullmatch(text) or not is_workable(float(text)):
+            raise InputError(
+                f"{key}={text[:40]} in the header of {self.name} is not a number of a usable size; correct it"
+            )
         return float(text)
 
     def integer(self, key: str, default: int | None = None) -> int:

@@ -14,6 +14,7 @@ from rsfusp.errors import InputError
 from rsfusp.io.header import MAX_AXES, Axis, Header, Value, storable_path
 from rsfusp.io.reader import Input
 from rsfusp.io.table import TraceTable, live_rows
+from rsfusp.parallel.memory import require_memory
 from rsfusp.programs.radon2d.geometry import Column, Extent, Geometry, table_offsets
 from rsfusp.programs.radon2d.layout import Layout
 from rsfusp.programs.radon2d.settings import Design
@@ -130,8 +131,9 @@ class Record:
         if header.integer(f"{prefix}version") > VERSION:
             raise InputError(f"{header.name} comes from a newer rsfusp ({prefix}version); upgrade this one")
         kind, naxes = header.get(f"{prefix}curve"), header.integer(f"{prefix}naxes")
+        damaged = InputError(f"the {prefix} keys of {header.name} are damaged; transform the data again")
         if kind not in (*CURVES, "fourier") or not number <= naxes <= MAX_AXES:
-            raise InputError(f"the {prefix} keys of {header.name} are damaged; transform the data again")
+            raise damaged
         if header.get(f"unit{number}", "") != header.get(f"{prefix}punit"):
             raise InputError(
                 f"axis {number} of {header.name} is no longer the transform's axis in "
@@ -142,6 +144,13 @@ class Record:
             Corners(*(header.number(f"{prefix}{stem}{i}") for i in (1, 2, 3, 4))) for stem in "ft"
         )
         axes = [header.axis(axis, prefix) for axis in range(1, naxes + 1)]
+        time = axes[0]
+        in_order = all(sorted(corners) == list(corners) for corners in (band, window))
+        if not (in_order and time.d > 0 and 0 <= band.a < 0.5 / time.d and (xmax is None or xmax > 0)):
+            raise damaged
+        require_memory(24.0 * time.n, f"check {prefix}n1")
+        if not window.weights(time.values).any():
+            raise damaged
         curve = Curve(kind, xmax, header.number(f"{prefix}zref"))
         design = Design(curve, axes[0], band, window, bool(header.integer(f"{prefix}center")))
         return cls(header, prefix, design, Layout(axes, number))

@@ -83,6 +83,8 @@ def make_modeller(
     require_sane_delays(slopes, thetas, max(time.n, len(taus)) * time.d, time.d)
     require_memory(40.0 * (abs(taus.start) + len(taus) + time.n) * slopes.n, "check o1 and n1 of the panel")
     grid = Grid.holding(slopes, thetas, design.window.weights(time.values), time.d, design.band, taus)
+    if not len(grid.band):
+        raise InputError("the panel is too short to hold a frequency of its band; keep more of axis 1")
     return Modeller(design.curve, grid, budget(args, gathers), taus.start - grid.first_tau)
 
 

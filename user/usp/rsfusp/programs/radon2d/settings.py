@@ -33,7 +33,12 @@ def curve_param(kinds: Sequence[str], required: bool = True) -> Choice:
 
 def nxtaper_param(default: int) -> Integer:
     return Integer(
-        "nxtaper", "live traces at each end of the spread that weigh less", default, low=0, usp=True
+        "nxtaper",
+        "live traces at each end of the spread that weigh less",
+        default,
+        low=0,
+        high=10_000,
+        usp=True,
     )
 
 
