@@ -1,7 +1,6 @@
 """Numbers with unit suffixes, converted to the units of the file's axes."""
 
 import contextlib
-import math
 import re
 from dataclasses import dataclass
 from enum import Enum
@@ -64,7 +63,7 @@ def length_ratio(unit: str, target: str) -> float:
 def split_number(text: str) -> tuple[float, str]:
     """A finite number and its suffix. Raises ValueError for anything else."""
     match = NUMBER.match(text)
-    if not match or not math.isfinite(float(match[0])):
+    if not match or abs(float(match[0])) > 1e30:
         raise ValueError(text)
     return float(match[0]), text[match.end() :].strip()
 
@@ -93,6 +92,8 @@ def axis_value(text: str, unit: str) -> float:
         return value
     for dim in Dim:
         with contextlib.suppress(ValueError):
+            if not unit:
+                return Units().convert(text, dim)
             vertical, distance = suffix_units(unit.replace(_UNSTATED, "m"), dim)
             distance = "" if _UNSTATED in unit else distance
             return Units(vertical, distance, is_length(vertical)).convert(text, dim)
