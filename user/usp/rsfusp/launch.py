@@ -1,5 +1,7 @@
 """Process entry points: `rsfusp.launch.radonf()` runs sfradonf and never returns."""
 
+import contextlib
+import ctypes
 import os
 import sys
 from collections.abc import Callable
@@ -8,6 +10,17 @@ from typing import NoReturn
 
 from rsfusp.programs import NAMES, load
 
+_M_TRIM_THRESHOLD, _M_TOP_PAD, _M_MMAP_THRESHOLD = -1, -2, -3
+
+
+def _keep_freed_memory() -> None:
+    """Have glibc reuse the arrays of one block for the next. Fresh pages cost as much as an FFT of them."""
+    with contextlib.suppress(AttributeError, OSError):
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+        mallopt(_M_TRIM_THRESHOLD, 256 << 20)
+        mallopt(_M_TOP_PAD, 64 << 20)
+
 
 def launch(name: str) -> NoReturn:
     """Run one program on this process's command line and standard streams."""
@@ -15,6 +28,7 @@ def launch(name: str) -> NoReturn:
     # This must precede the import of NumPy.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ[variable] = "1"
+    _keep_freed_memory()
     from rsfusp.cli.main import exit_now, raise_on_signals, run_program
 
     raise_on_signals()
