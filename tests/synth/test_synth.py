@@ -108,6 +108,11 @@ def test_the_survey_is_surface_consistent_and_its_table_says_so():
     assert snr(filters, design @ np.linalg.lstsq(design, filters)[0]) > 40
 
 
+def test_the_table_is_ready_for_the_next_program_of_a_pipe():
+    sh("sfsynth kind=survey tfile=t.rsf | sfpredecon3d shot=s.rsf grup=g.rsf xoff=o.rsf ol=40ms")
+    assert header("s.rsf")["n2"] == "60"
+
+
 def test_units_convert_and_reach_the_header():
     make("kind=cmp n1=50 n2=4 n3=2 d1=2ms d2=0.05km")
     keys = header("truth.rsf")

@@ -36,7 +36,7 @@ sfradonf -P -mmin-200 -mmax 400 -Ncmp.rsf -Opanel.rsf
 # par.float('tmin') # start of the time window (time; default: the first sample); USP: -s in ms
 # par.float('tmax') # end of the time window (time; default: the last sample); USP: -e in ms
 # par.float('nttaper', 100ms) # [at least 0] taper inside each end of the time window (time); USP: -nttaper in ms
-# par.int('nxtaper', 5) # [at least 0] live traces at each end of the spread that weigh less; USP: -nxtaper
+# par.int('nxtaper', 5) # [at least 0 and at most 10000] live traces at each end of the spread that weigh less; USP: -nxtaper
 # par.int('minlive', 3) # [at least 1] fewest live traces of a gather to transform; USP: -live -minlive
 # offset = rsf.Input('offset')
 # par.string('offset') # offsets: one gather's worth, or one a trace (default: those of tfile=, else the axis)

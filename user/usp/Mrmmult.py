@@ -38,7 +38,7 @@ sfrmmult < cmp.rsf curve=parabolic mmin=-0.1 mmax=0.45 rmin=0.06,0.03 rtimes=1,3
 # par.float('tmin') # start of the time window (time; default: the first sample); USP: -s in ms
 # par.float('tmax') # end of the time window (time; default: the last sample); USP: -e in ms
 # par.float('nttaper', 100ms) # [at least 0] taper inside each end of the time window (time); USP: -nttaper in ms
-# par.int('nxtaper', 5) # [at least 0] live traces at each end of the spread that weigh less; USP: -nxtaper
+# par.int('nxtaper', 5) # [at least 0 and at most 10000] live traces at each end of the spread that weigh less; USP: -nxtaper
 # par.int('minlive', 3) # [at least 1] fewest live traces of a gather to transform; USP: -live -minlive
 # offset = rsf.Input('offset')
 # par.string('offset') # offsets: one gather's worth, or one a trace (default: those of tfile=, else the axis)

@@ -44,7 +44,7 @@ sfswdrt -L -pmin-.6 -pmax .6 -xap 2250 -Nshot.rsf | sfswdrt -R -I -Ofilled.rsf
 # par.float('gamma', 0.95) # [above 0 and at most 1] factor on pl, or with nlsw=y on the sigmas, at each pass; USP: -gamma
 # par.float('cc', 0.01) # [at least 0] stop when a pass changes the modelled data by less than this share; USP: -cc
 # par.int('maxiter', 5) # [at least 1 and at most 1000] most passes; USP: -maxiter
-# par.int('nxtaper', 0) # [at least 0] live traces at each end of the spread that weigh less; USP: -nxtaper
+# par.int('nxtaper', 0) # [at least 0 and at most 10000] live traces at each end of the spread that weigh less; USP: -nxtaper
 # par.int('minlive', 3) # [at least 1] fewest live traces of a gather to transform; USP: -live -minlive
 # offset = rsf.Input('offset')
 # par.string('offset') # offsets: one gather's worth, or one a trace (default: those of tfile=, else the axis)

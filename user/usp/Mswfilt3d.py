@@ -51,7 +51,7 @@ sfswfilt3d < cube.rsf smax=1ms/m s1=0.4ms/m s2=0.6ms/m ilhap=5 clhap=5 reject=y 
 # par.float('w') # [at least 0] half length of the semblance sums (time; default: 2 samples); USP: -w in ms
 # par.float('prew', 2000) # [at least 0.01 and at most 1000000] damping of the least-squares reverse (percent); USP: -prew in %
 # par.bool('rho', n) # [y/n] reverse with one filter for all dips: faster, and a little less even in gain; USP: -rho
-# par.float('dipw') # [above 0] with steer=y, half length of the patches that have one set of dips; rounded to 16 samples (time; default: 4 periods of (f3 + f4) / 2, and at least 16 samples)
+# par.float('dipw') # [above 0] with steer=y, half length of the patches that have one set of dips; in steps of 16 samples (time; default: 4 periods of (f3 + f4) / 2, or the steepest moveout if that is more)
 # par.int('ncross', 4) # [at least 1 and at most 8] with steer=y, the most events that may cross in one window
 # par.bool('reject', n) # [y/n] subtract the selected dips from the data, in place of passing them; USP: -reject
 # par.float('f1') # the band starts to rise (frequency; default: 1 / trace length); USP: -f1 in Hz

@@ -1,5 +1,6 @@
 """sfsynth: seeded teaching data with the known answer."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +11,7 @@ from rsfusp.cli.params import Choice, Integer, Number, OutFile
 from rsfusp.cli.program import THREADS, Program
 from rsfusp.cli.run import Run
 from rsfusp.cli.units import Dim, Units
+from rsfusp.dsp.arrays import Floats
 from rsfusp.errors import InputError
 from rsfusp.io.header import Axis, storable_path
 from rsfusp.io.table import COLUMN, STANDARD_KEYS
@@ -83,6 +85,16 @@ def _table_rows(survey: Survey, index: int) -> NDArray[Any]:
     return np.rint(rows)
 
 
+def _write_table(run: Run, survey: Survey) -> None:
+    """Publish the table before the data, as the next program of a pipe will open it at once."""
+    axes = [Axis(len(STANDARD_KEYS)), Axis(survey.settings.n2 * survey.settings.n3)]
+    table = run.output(axes, dtype=np.int32, key="tfile")
+    run.start()
+    for index in range(survey.settings.n3):
+        table.write(_table_rows(survey, index))
+    table.commit()
+
+
 def main(run: Run) -> None:
     run.units = Units("s", "m")
     kind = KINDS[run["kind"]]
@@ -103,13 +115,11 @@ def main(run: Run) -> None:
     outputs = [run.output(axes, keys)]
     if run["truth"]:
         outputs.append(run.output(axes, keys, key="truth"))
-    if run["tfile"]:
-        table = [Axis(len(STANDARD_KEYS)), Axis(settings.n2 * settings.n3)]
-        outputs.append(run.output(table, dtype=np.int32, key="tfile"))
+    if run["tfile"] and isinstance(model, Survey):
+        _write_table(run, model)
 
-    def make(index: int) -> list[NDArray[Any]]:
-        arrays = list(model.panel(index))[: 2 if run["truth"] else 1]
-        return [*arrays, _table_rows(model, index)] if isinstance(model, Survey) and run["tfile"] else arrays
+    def make(index: int) -> Sequence[Floats]:
+        return model.panel(index)[: len(outputs)]
 
     run.stream(settings.n3, 1, lambda index, _: index, make, outputs, "panels")
 

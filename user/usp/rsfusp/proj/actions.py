@@ -68,12 +68,12 @@ def window(target: Target, source: str, **options: int) -> None:
 
 
 def _decibels(answer: Floats, estimate: Floats, scale: bool) -> float:
-    tiny = np.finfo(np.float64).tiny
     if scale:
         fit, power = ((other * estimate).sum(-1, keepdims=True) for other in (answer, estimate))
-        estimate = estimate * (fit / np.maximum(power, tiny))
-    signal, error = (max(np.sum(part**2), tiny) for part in (answer, answer - estimate))
-    return float(10 * (np.log10(signal) - np.log10(error)))
+        estimate = estimate * (fit / np.where(power > 0, power, 1))
+    signal, error = (np.sum(part**2) for part in (answer, answer - estimate))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return float(10 * np.log10(signal / error))
 
 
 def score(target: Target, truth: str, *results: str, scale: bool = False, **options: int) -> None:
@@ -85,6 +85,6 @@ def score(target: Target, truth: str, *results: str, scale: bool = False, **opti
             if (other := [axis.n for axis in data.axes]) != shape:
                 raise InputError(f"{result} has the shape {other} but {truth} has {shape}")
             decibels = _decibels(answer, _cut(data, options)[0].astype(np.float64), scale)
-        lines.append(f"{Path(result).stem:<16}{decibels:6.1f} dB\n")
+        lines.append(f"{Path(result).stem:<15} {decibels:6.1f} dB\n")
     Path(target.path).write_text("".join(lines))
     sys.stdout.writelines(f"    {line}" for line in lines)
