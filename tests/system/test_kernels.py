@@ -45,3 +45,11 @@ def test_an_install_that_cannot_be_written_to(home):
     Path("__pycache__").touch()
     places = {"HOME": os.path.abspath(home), "TMPDIR": os.getcwd()}
     assert [start(**places).communicate(timeout=120)[0] for _ in range(2)] == ["42 1\n", "42 0\n"]
+
+
+def test_a_damaged_cache_is_renewed():
+    Path("toy.py").write_text(MODULE)
+    start().communicate(timeout=120)
+    for index in Path("__pycache__").glob("*.nbi"):
+        index.write_bytes(index.read_bytes()[:-9])
+    assert [start().communicate(timeout=120)[0] for _ in range(2)] == ["42 1\n", "42 0\n"]

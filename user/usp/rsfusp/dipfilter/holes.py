@@ -8,10 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import DTypeLike
 
 from rsfusp.dipfilter.planewaves import PlaneWaves, Table, lag_numbers, window_inverses
-from rsfusp.dsp.arrays import Bools, Complexes, Ints
+from rsfusp.dsp.arrays import LANES, Bools, Complexes, Ints
 
-#: Frequencies that the kernel solves together.
-LANES = 16
 _CACHE_LINE = 64
 _INVERTED_VALUES = 1 << 18
 

@@ -9,6 +9,8 @@ Floats = NDArray[np.floating[Any]]
 Complexes = NDArray[np.complexfloating[Any, Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
+#: Numbers in one vector of a kernel; arrays for kernels are laid out in multiples of it.
+LANES = 16
 
 
 def peaks(traces: Floats) -> Floats:

@@ -1,14 +1,14 @@
 """Numba kernels that compile once, however many processes start together.
 
 Importing this module imports Numba, which is slow: keep kernels in files of their own, and import
-those inside the function that needs them. Numba renews its cache only when a kernel's own file
-changes, so a kernel calls no kernel of another file.
+those inside the function that needs them.
 """
 
 import contextlib
 import fcntl
 import logging
 import os
+import sys
 import tempfile
 from collections.abc import Callable
 from functools import cache
@@ -33,15 +33,30 @@ class _SharedCache(FunctionCache):  # type: ignore[misc]
 
     _lock: IO[bytes] | None = None
 
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        """Numba watches only a kernel's own file; add those of the pieces that it imports from us."""
+        owners = {str(getattr(value, "__module__", "")) for value in self._py_func.__globals__.values()}
+        files = sorted(sys.modules[name].__file__ or "" for name in owners if name.startswith("rsfusp."))
+        return super()._index_key(signature, codegen), *map(os.path.getmtime, files)
+
+    def _load(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            # Unpickling a damaged or outdated cache can raise anything; it only costs a compilation.
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
     def load_overload(self, signature: Any, context: Any) -> Any:
-        compiled = super().load_overload(signature, context)
+        compiled = self._load(signature, context)
         if compiled is None and self._lock is None:
             _explain_wait()
             # Without locks, as on some network file systems, each process compiles for itself.
             with contextlib.suppress(OSError):
                 self._lock = open(os.path.join(self.cache_path, f"{self._py_func.__name__}.lock"), "ab")  # noqa: SIM115
                 fcntl.flock(self._lock, fcntl.LOCK_EX)
-            compiled = super().load_overload(signature, context)
+            compiled = self._load(signature, context)
             if compiled is not None:
                 self._unlock()
         return compiled

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rsfusp.dsp.arrays import Complexes, Floats
+from rsfusp.dsp.arrays import LANES, Complexes, Floats
 from rsfusp.radon.grid import Grid
 
 
@@ -13,7 +13,6 @@ class Operator:
     """
 
     def __init__(self, grid: Grid, theta: Floats, double: bool = False) -> None:
-        from rsfusp.dsp.simd import LANES
         from rsfusp.radon import phase_kernels
 
         self._kernels = phase_kernels

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from rsfusp.dsp.arrays import Complexes, Floats
+from rsfusp.dsp.arrays import LANES, Complexes, Floats
 from rsfusp.dsp.jit import kernel
-from rsfusp.dsp.simd import LANES, load, splat, store
+from rsfusp.dsp.simd import load, splat, store
 
 GROUP = 4
 Pair = tuple[Any, Any]
