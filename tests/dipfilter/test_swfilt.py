@@ -279,3 +279,9 @@ def test_random_settings_give_one_bounded_result_for_any_blocks(seed):
     whole = run(data, threads=1, **settings)
     assert 0 < abs(whole).max() < 3 * abs(data).max()
     assert snr(whole, run(data, threads=5, **settings)) > 80
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_a_long_line_has_no_seams(mode):
+    line = noisy(ricker(0.1 + 0.02 * np.sin(np.arange(200) / 9), 50))
+    assert snr(run(line, **mode)[106:], run(line[100:], **mode)[6:]) > 80

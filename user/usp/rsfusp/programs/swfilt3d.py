@@ -57,7 +57,7 @@ PARAMS = (
     OutFile("cldip", "the crossline dip of the best semblance"),
     *CUBE_FILES,
     # Each block refits the windows of its halo, so blocks of long lines need more room than usual.
-    replace(MEMSIZE, default=768),
+    replace(MEMSIZE, default=700),
     THREADS,
     MPI,
 )

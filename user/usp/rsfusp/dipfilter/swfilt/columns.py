@@ -16,6 +16,8 @@ from rsfusp.dsp.fourier import fast_length
 
 #: Columns that are Fourier transformed together.
 BATCH = 8
+#: Traces of a line that are finished together; whole lines would cost each thread much memory.
+STRETCH = 128
 # Room for the tails of the band's filter before they wrap around.
 _TAILS = 16
 
@@ -25,6 +27,12 @@ class Line(NamedTuple):
 
     samples: Floats
     peak: float
+
+
+def attribute_bytes(window: Window) -> float:
+    """A line of two attributes: all three are made, and the caller counts at least one."""
+    grid = window.grid
+    return 8.0 * grid.nt * grid.nx * grid.ilinterp * grid.clinterp
 
 
 def prepare_line(samples: Floats) -> Line:

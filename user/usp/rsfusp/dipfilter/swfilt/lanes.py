@@ -3,8 +3,7 @@
 The filters' loops run over two or three vectors at a time, too few for the compiler to vectorise with
 profit, so they say it themselves. LLVM splits each operation to suit the processor.
 
-Indices count through a whole C-contiguous array, and are checked only under NUMBA_BOUNDSCHECK=1. Numba
-does not renew a cached kernel when this file changes: after an edit, delete this folder's __pycache__.
+Indices count through a whole C-contiguous array, and are checked only under NUMBA_BOUNDSCHECK=1.
 """
 
 import operator

@@ -10,7 +10,15 @@ import math
 import numpy as np
 
 from rsfusp.dipfilter.lines import Modelled, Slab
-from rsfusp.dipfilter.swfilt.columns import Columns, Layout, Line, prepare_line, slab_scale
+from rsfusp.dipfilter.swfilt.columns import (
+    STRETCH,
+    Columns,
+    Layout,
+    Line,
+    attribute_bytes,
+    prepare_line,
+    slab_scale,
+)
 from rsfusp.dipfilter.swfilt.steer_state import Blend, Fit, Work
 from rsfusp.dipfilter.swfilt.window import LANES, Window, aligned_zeros, whole_vectors
 from rsfusp.dsp.arrays import Bools, Floats
@@ -96,7 +104,7 @@ class SteeredFilter:
         window, layout, grid = self.window, self._layout, self.window.grid
         scan = 4.0 * np.prod(np.add(self._favour.shape, 2)) * whole_vectors(self._patches)
         blend = 9.0 * (2 * window.mx + 2) * grid.ilinterp * grid.clinterp * self._patches * self._hop
-        return 1.2 * layout.line_bytes + float(scan) + blend
+        return 1.2 * layout.line_bytes + float(scan) + blend + self._attributes * attribute_bytes(window)
 
     def prepare(self, samples: Floats, live: Bools) -> Line:
         return prepare_line(samples)
@@ -185,10 +193,11 @@ class SteeredFilter:
         for x in range(traces - window.mx, traces):
             finish(x)
         model = model.reshape(len(model), -1, grid.nt)
-        for line in model:
-            spectra = layout.spectra(line)
+        for first in range(0, model.size // grid.nt, STRETCH):
+            stretch = model.reshape(-1, grid.nt)[first : first + STRETCH]
+            spectra = layout.spectra(stretch)
             spectra *= self._response
-            np.divide(layout.record(spectra), scale, out=line)
+            np.divide(layout.record(spectra), scale, out=stretch)
         return Modelled(model, list(extras.reshape(len(extras), *model.shape)))
 
     def _as_attributes(self, noted: Floats) -> Floats:

@@ -1,9 +1,19 @@
 """The manual's filter: slant stacks, weighted by their semblance and the mute, and reversed."""
 
+from itertools import product
+
 import numpy as np
 
 from rsfusp.dipfilter.lines import Modelled, Slab
-from rsfusp.dipfilter.swfilt.columns import Columns, Layout, Line, prepare_line, slab_scale
+from rsfusp.dipfilter.swfilt.columns import (
+    STRETCH,
+    Columns,
+    Layout,
+    Line,
+    attribute_bytes,
+    prepare_line,
+    slab_scale,
+)
 from rsfusp.dipfilter.swfilt.reverse import Reverse
 from rsfusp.dipfilter.swfilt.window import LANES, Window, aligned_zeros
 from rsfusp.dsp.arrays import Bools, Complexes, Floats
@@ -70,7 +80,13 @@ class WeightedFilter:
         layout, grid = self._layout, self.window.grid
         panels = 4.0 * layout.nfft * (self._rows.max() + 1 + self._attributes * self._rows.size)
         spectra = 8.0 * grid.nx * grid.ilinterp * grid.clinterp * (self._bins.stop - self._bins.start)
-        return 2.5 * layout.line_bytes + float(panels) + spectra
+        # Every thread also holds the columns of a halo, however few lines its block has.
+        return (
+            2.5 * (1 + 2 * self.window.my) * layout.line_bytes
+            + float(panels)
+            + spectra
+            + self._attributes * attribute_bytes(self.window)
+        )
 
     def prepare(self, samples: Floats, live: Bools) -> Line:
         return prepare_line(samples)
@@ -113,18 +129,23 @@ class WeightedFilter:
                     best = _best_dips(semblances[line, ..., record], *window.dips)
                     extras[:, line, :, x] = np.array(best)[:, None, None]
         model = np.empty((len(wanted), grid.clinterp, traces, grid.ilinterp, grid.nt), np.float32)
-        whole = np.zeros((traces, places, len(layout.band)), np.complex64)
-        for line, number in enumerate(wanted):
-            whole[..., self._bins] = spectra[line]
-            if window.sigma[1] > 0:
-                data = layout.spectra(slab.lines[number].samples * scale) * layout.band
-                levels = self._levels(spectra[line, :, 0] * slab.live[number, :, None], data[:, self._bins])
-                whole[..., self._bins] *= levels[:, None]
-            model[line] = (
-                (layout.record(whole) / scale).reshape(traces, *model.shape[1::2], -1).swapaxes(0, 1)
-            )
+        for (line, number), first in product(enumerate(wanted), range(0, traces, STRETCH)):
+            near = slice(max(first - window.mx, 0), first + STRETCH + window.mx)
+            data = slab.lines[number].samples[near] * scale
+            finished = self._finish(spectra[line, near], data, slab.live[number, near]) / scale
+            model[line, :, first : first + STRETCH] = finished[:, first - near.start :][:, :STRETCH]
         shape = len(wanted) * grid.clinterp, traces * grid.ilinterp, grid.nt
         return Modelled(model.reshape(shape), list(extras.reshape(len(extras), *shape)))
+
+    def _finish(self, spectra: Complexes, data: Floats, live: Bools) -> Floats:
+        """`spectra` (traces, places, bins), levelled, as samples (clinterp, traces, ilinterp, nt)."""
+        layout, grid = self._layout, self.window.grid
+        whole = np.zeros((*spectra.shape[:2], len(layout.band)), np.complex64)
+        whole[..., self._bins] = spectra
+        if self.window.sigma[1] > 0:
+            wanted = (layout.spectra(data) * layout.band)[:, self._bins]
+            whole[..., self._bins] *= self._levels(spectra[:, 0] * live[:, None], wanted)[:, None]
+        return layout.record(whole).reshape(-1, grid.clinterp, grid.ilinterp, grid.nt).swapaxes(0, 1)
 
     def _levels(self, model: Complexes, data: Complexes) -> Floats:
         """Gains (traces, frequencies) that keep a line's `model` within the part of `data` that it matches.
