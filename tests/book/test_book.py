@@ -67,7 +67,7 @@ def test_groundroll_and_its_partial_rebuild():
 def test_taupdecon():
     line, cube = build("taupdecon"), scores("score-cube.txt")
     assert line["line"] < line["tx"] < 7 and line["taup"] > 17
-    assert cube["cube"] < cube["txy"] < 7 and cube["taupq"] > 11
+    assert cube["cube"] < cube["txy"] < 7 and cube["taupq"] > 15
 
 
 def test_footprint():

@@ -7,9 +7,9 @@ from rsfusp.cli.arguments import Arguments
 from rsfusp.cli.units import Units
 from rsfusp.dsp.arrays import Floats
 from rsfusp.programs.radon3d import PROGRAM
-from rsfusp.programs.radon3d_design import read_filter
 from rsfusp.programs.shared.cube import array_header
 from rsfusp.programs.shared.rolling import filter_array
+from rsfusp.programs.taupq.design import read_filter
 
 
 def radon3d(

@@ -3,13 +3,13 @@
 from rsfusp.cli.params import Choice, Flag, InFile, OutFile
 from rsfusp.cli.program import STREAMING, Program
 from rsfusp.cli.run import Run
-from rsfusp.programs.radon3d_design import DESIGN, describe, read_filter
-from rsfusp.programs.radon3d_forward import forward
-from rsfusp.programs.radon3d_record import refuse_panels
-from rsfusp.programs.radon3d_reverse import reverse
 from rsfusp.programs.shared.cube import CUBE, CUBE_FILES
 from rsfusp.programs.shared.dips import DIPS
 from rsfusp.programs.shared.rolling import filter_stream
+from rsfusp.programs.taupq.design import DESIGN, describe, read_filter
+from rsfusp.programs.taupq.forward import forward
+from rsfusp.programs.taupq.record import refuse_panels
+from rsfusp.programs.taupq.reverse import reverse
 
 PARAMS = (
     Choice(

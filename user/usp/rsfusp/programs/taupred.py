@@ -12,12 +12,14 @@ from rsfusp.cli.program import STREAMING, Program
 from rsfusp.cli.run import Run
 from rsfusp.cli.units import Dim, is_length, suffix_units
 from rsfusp.decon.taup import cosines, deconvolve_slopes
+from rsfusp.dipfilter.taupq import panel_dips
 from rsfusp.dsp.arrays import Bools, Floats
 from rsfusp.errors import InputError
 from rsfusp.io.header import Header
 from rsfusp.parallel.memory import require_memory
 from rsfusp.programs.shared.traces import MASK, Traces
 from rsfusp.programs.shared.wiener import OPERATOR, PREW, WINDOWS, read_design, stream_filtered
+from rsfusp.programs.taupq.record import Record, holds_panels
 
 VELOCITY = Number(
     "vel",
@@ -61,6 +63,22 @@ def _slowness_scales(run: Run, header: Header) -> dict[int, float]:
     )
 
 
+def _slownesses(run: Run, header: Header) -> Floats:
+    """The size of each trace's slowness, shaped (axis 3, axis 2), with length 1 where it is constant."""
+    if holds_panels(header):
+        record = Record.of(header)
+        p, q, _ = panel_dips(record.mute, record.steps)
+        if len(p) != header.axis(2).n:
+            raise InputError(
+                f"{header.name} has lost some of the {len(p)} dips of sfradon3d; keep axis 2 whole"
+            )
+        return np.hypot(p, q)[None]
+    scales = _slowness_scales(run, header)
+    require_memory(32.0 * math.prod(header.axis(number).n for number in scales), "use fewer slopes")
+    p, q = (scales[n] * header.axis(n).values if n in scales else np.zeros(1) for n in (2, 3))
+    return np.hypot(p, q[:, None])
+
+
 def _read_velocity(run: Run) -> float:
     units = run.units
     if not is_length(units.distance):
@@ -90,16 +108,12 @@ def main(run: Run) -> None:
     time = data.header.time_axis()
     if run.units.depth:
         raise InputError(f"axis 1 of {data.name} is depth, and a water layer's period is a time; use sfpred")
-    scales = _slowness_scales(run, data.header)
-    axes = [data.header.axis(number) for number in range(2, max(scales) + 1)]
-    require_memory(32.0 * math.prod(axes[number - 2].n for number in scales), "use fewer slopes")
-    p, q = (scales[n] * axes[n - 2].values if n in scales else np.zeros(1) for n in (2, 3))
-    cosine = checked_cosines(run, np.hypot(p, q[:, None]), _read_velocity(run))
+    cosine = checked_cosines(run, _slownesses(run, data.header), _read_velocity(run))
     design = read_design(run, time)
 
     def describe(first: int, count: int) -> Floats:
-        lines, columns = np.divmod(first + np.arange(count), axes[0].n)
-        return cosine[lines % len(q), columns % len(p)]
+        lines, columns = np.divmod(first + np.arange(count), data.header.axis(2).n)
+        return cosine[lines % cosine.shape[0], columns % cosine.shape[1]]
 
     def work(samples: Floats, live: Bools, cosine: Floats) -> tuple[Floats, Bools]:
         result, filtered = deconvolve_slopes(samples, live, design, cosine, -time.o / time.d)
@@ -119,9 +133,9 @@ PROGRAM = Program(
     they apply at p = 0, and they are scaled by that root for each trace. A gap a little under t0, with ol
     reaching past t0 (or past 2 t0 for peg-legs), removes the reverberation.
 
-    Slowness comes from the axes of a linear panel of sfradonf or sfswdrt, across one axis or two, or from
-    any file whose unit2 is a slowness. Slopes beyond 1 / vel do not change, and the gap never shrinks into
-    the wavelet.
+    Slowness comes from the axes of a linear panel of sfradonf or sfswdrt, across one axis or two, from the
+    dips of sfradon3d mode=forward, or from any file whose unit2 is a slowness. Slopes beyond 1 / vel do not
+    change, and the gap never shrinks into the wavelet.
     """,
     [
         "sfradonf < shots.rsf curve=linear mmin=-0.5 mmax=2 | sftaupred vel=1500 gap=160ms ol=300ms "

@@ -17,11 +17,11 @@ from rsfusp.io.reader import Input
 from rsfusp.io.writer import Output
 from rsfusp.parallel.memory import MB, require_memory
 from rsfusp.parallel.threads import ordered_map, spans
-from rsfusp.programs.radon3d_design import describe, read_design
-from rsfusp.programs.radon3d_record import DIP_LABEL, Record
 from rsfusp.programs.shared.cube import Cube
 from rsfusp.programs.shared.rolling import begin_lines, drain, roll
 from rsfusp.programs.shared.traces import Traces, open_table
+from rsfusp.programs.taupq.design import describe, read_design
+from rsfusp.programs.taupq.record import DIP_LABEL, Record
 
 #: A slab, the place between its wanted line and the next, its traces, and where their outputs start in time.
 Piece = tuple[Slab[Complexes], int, range, Ints]

@@ -96,6 +96,10 @@ class Record:
         return Record(mute, steps, _pair(header, "spacing"), band, window, label, depth, reject, filled)
 
 
+def holds_panels(header: Header) -> bool:
+    return bool(header.get(_VERSION_KEY)) and header.axis(2).label == DIP_LABEL
+
+
 def refuse_panels(header: Header) -> None:
-    if header.get(_VERSION_KEY) and header.axis(2).label == DIP_LABEL:
+    if holds_panels(header):
         raise InputError(f"{header.name} holds the (tau, dip) panels of mode=forward; give mode=reverse")

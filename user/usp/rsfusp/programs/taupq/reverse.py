@@ -16,12 +16,12 @@ from rsfusp.io.header import Axis
 from rsfusp.io.reader import Input
 from rsfusp.parallel.memory import MB, require_memory
 from rsfusp.parallel.threads import ordered_map, spans
-from rsfusp.programs.radon3d_record import UNDONE, Record
 from rsfusp.programs.shared.corners import read_band, read_time_window
 from rsfusp.programs.shared.cube import Cube, read_range
 from rsfusp.programs.shared.dips import any_corner, read_narrower_mute
 from rsfusp.programs.shared.rolling import begin_lines
 from rsfusp.programs.shared.traces import Traces, open_table, refuse_non_finite
+from rsfusp.programs.taupq.record import UNDONE, Record
 
 _BEST_PIECE_BYTES = 8 * MB
 
