@@ -74,6 +74,7 @@ def _describe(error: BaseException) -> str:
             return "out of memory; lower memsize= or threads=, or work on smaller pieces"
         case ModuleNotFoundError():
             package = (error.name or "").partition(".")[0]
+            package = {"llvmlite": "numba", "PIL": "matplotlib"}.get(package, package)
             return f"the Python package {package} is missing; run: {sys.executable} -m pip install {package}"
         case OSError():
             return f"{error.filename}: {error.strerror}" if error.filename else str(error.strerror or error)
