@@ -124,6 +124,15 @@ def test_least_squares_is_unweighted_outside_the_semblance_times():
     assert weighted[:, 255:].std() < plain[:, 255:].std() / 3
 
 
+def test_semblance_weights_stay_between_0_and_1():
+    from rsfusp.radon.stack_kernels import semblance_weights
+
+    traces = np.random.default_rng(0).standard_normal((9, 400_000)).astype(np.float32)
+    weights = np.empty_like(traces)
+    semblance_weights(traces, 2, 3, 0.15, 0.25, weights)
+    assert weights.min() == 0 and weights.max() == pytest.approx(1, abs=1e-6)
+
+
 def test_negative_mmin_keeps_avo():
     primary = ricker(np.full(40, 0.5), 300, 15) * (1 - 1.6 * theta("parabolic", X))[:, None]
     write_gather(primary)

@@ -77,9 +77,9 @@ def semblance_weights(
             x = (above[t] / max(below[t], _SILENCE) - low) * scale
             x = min(max(x, np.float32(0)), np.float32(1)) - np.float32(0.5)
             square = x * x
-            row[t] = np.float32(0.5) + x * (
-                _SINE[0] + square * (_SINE[1] + square * (_SINE[2] + square * _SINE[3]))
-            )
+            sine = x * (_SINE[0] + square * (_SINE[1] + square * (_SINE[2] + square * _SINE[3])))
+            # Rounding leaves the ends a little off, and a weight below zero has no square root.
+            row[t] = max(np.float32(0.5) + sine, np.float32(0)) if x > -0.5 else np.float32(0)
 
 
 @kernel
