@@ -99,6 +99,11 @@ class Axis:
     def last(self) -> float:
         return self.o + self.d * (self.n - 1)
 
+    def has_samples_of(self, other: "Axis") -> bool:
+        """Whether the coordinates agree, allowing for the six digits that Madagascar writes."""
+        slack = 0.01 * abs(other.d) + 1e-5 * max(abs(other.o), abs(other.last))
+        return self.n == other.n and max(abs(self.o - other.o), abs(self.last - other.last)) <= slack
+
     def keys(self, suffix: int | str = "", prefix: str = "") -> dict[str, Value]:
         """Header keys such as n2, or with a prefix, keys that keep an axis for later."""
         parts: dict[str, Value] = {"n": self.n, "o": self.o, "d": self.d}

@@ -1,12 +1,17 @@
 """Madagascar's trace tables: one row of header words for each trace."""
 
+import math
+import os
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rsfusp.errors import InputError
+from rsfusp.io.header import MAX_AXES, Axis, Header, Value
 from rsfusp.io.reader import Input
+from rsfusp.io.selection import Selection
 
 _STANDARD_NAMES = """
     tracl tracr fldr tracf ep cdp cdpt trid nvs nhs
@@ -26,17 +31,48 @@ COLUMN = {name: index for index, name in enumerate(STANDARD_KEYS)}
 DEAD_TRIDS = (2, 3)
 
 
-class TraceTable:
-    """A table that must have one row for each of `traces` traces. Rows are read on demand."""
+def link_keys(identity: str, trace_axes: Sequence[Axis]) -> dict[str, Value]:
+    """Keys of a data header that tie it to its table, whose header holds the same head_id."""
+    keys: dict[str, Value] = {"head_id": identity, "head_naxes": 1 + len(trace_axes)}
+    for number, axis in enumerate(trace_axes, 2):
+        keys |= axis.keys(number, "head_")
+    return keys
 
-    def __init__(self, file: Input, traces: int) -> None:
+
+def _linked_axes(file: Input, data: Header) -> list[Axis] | None:
+    """The trace axes that the data had when they were imported with this very table, if they were."""
+    if not data.get("head_id") or os.path.basename(data.get("head", "")) != os.path.basename(
+        file.path or "?"
+    ):
+        return None
+    if file.header.get("head_id", data["head_id"]) != data["head_id"]:
+        raise InputError(
+            f"{file.name} was overwritten by another import; import {data.name} again with another tfile="
+        )
+    axes = [data.axis(number, "head_") for number in range(2, min(data.integer("head_naxes"), MAX_AXES) + 1)]
+    return axes if math.prod(axis.n for axis in axes) == file.traces else None
+
+
+class TraceTable:
+    """One row for each trace along `trace_axes` of the data that have `header`. Rows are read on demand.
+
+    The table that the data were imported with follows them through windows, reversals and transpositions.
+    """
+
+    def __init__(self, file: Input, header: Header, trace_axes: Sequence[Axis]) -> None:
         self.file = file.require_real().spool()
         if file.n1 <= COLUMN["gy"]:
             raise InputError(
                 f"{file.name} has n1={file.n1}, too few for a trace table; "
                 "use the tfile that sffromsegy or sfsegyread wrote"
             )
-        if file.traces != traces:
+        traces, imported = math.prod(axis.n for axis in trace_axes), _linked_axes(file, header)
+        self._selection = None
+        if imported:
+            # A window of one gather hides its place in an axis of length 1.
+            further = [header.axis(number) for number in range(2 + len(trace_axes), 2 + len(imported))]
+            self._selection = Selection.between([*trace_axes, *further], imported)
+        if self._selection is None and file.traces != traces:
             raise InputError(
                 f"{file.name} has {file.traces} rows but the data have {traces} traces; "
                 "window and sort the table as the data were"
@@ -44,7 +80,9 @@ class TraceTable:
 
     def rows(self, first: int, count: int) -> NDArray[Any]:
         """Raw header words, shaped (count, keys)."""
-        return self.file.read(first, count, self.file.dtype.newbyteorder("="))
+        runs = self._selection.runs(first, count) if self._selection and count else [(first, count)]
+        parts = [self.file.read(*run, self.file.dtype.newbyteorder("=")) for run in runs]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
 def live_rows(rows: NDArray[Any]) -> NDArray[np.bool_]:

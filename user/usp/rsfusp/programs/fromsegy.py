@@ -5,6 +5,7 @@ import math
 import os
 import shutil
 import tempfile
+import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -27,7 +28,7 @@ from rsfusp.io.segy.preamble import MEASURES, readable_text
 from rsfusp.io.segy.sampling import Sampling
 from rsfusp.io.segy.tape import Tape
 from rsfusp.io.segy.words import HEADER_BYTES, Rows
-from rsfusp.io.table import COLUMN, STANDARD_KEYS, live_rows
+from rsfusp.io.table import COLUMN, STANDARD_KEYS, link_keys, live_rows
 from rsfusp.io.writer import PACKED, Output
 from rsfusp.programs.shared.bins import BINNING, HEADER_BLOCK, Binned, Unbinned
 from rsfusp.programs.shared.tapes import layout_params, read_layout
@@ -91,12 +92,12 @@ class _Table:
     make: Callable[[Rows], NDArray[Any]]
 
 
-def _declare_tables(run: Run, layout: Unbinned, origin: Origin, keys: dict[str, Value]) -> list[_Table]:
+def _declare_tables(
+    run: Run, layout: Unbinned, own: dict[str, Value], keys: dict[str, Value]
+) -> list[_Table]:
     extra = TAPE_NUMBER_KEYS if isinstance(layout, Binned) else {}
     axes = [Axis(len(STANDARD_KEYS) + bool(extra)), Axis(math.prod(axis.n for axis in layout.axes))]
-    tables = [
-        _Table(run.output(axes, keys | extra | origin.keys(), np.int32, key="tfile"), lambda rows: rows)
-    ]
+    tables = [_Table(run.output(axes, keys | extra | own, np.int32, key="tfile"), lambda rows: rows)]
     axes = [Axis(1), *layout.axes]
     if run["mask"]:
         tables.append(_Table(run.output(axes, {}, np.int32, key="mask"), live_rows))
@@ -140,8 +141,13 @@ def _convert(run: Run, tape: Tape) -> None:
     layout = Binned(run, tape, sampling, unit) if run["key"] else Unbinned(tape, sampling)
     places = math.prod(axis.n for axis in layout.axes)
     keys: dict[str, Value] = {"distance_unit": unit} if unit else {}
-    tables = _declare_tables(run, layout, Origin(tape.order, tape.form, time, tape.preamble), keys)
-    data = run.output([time, *layout.axes], keys | layout.keys | {"head": storable_path(run["tfile"])})
+    # A sample of the headers, in the table's order, tells one import from another.
+    sample = np.concatenate([layout.sources(at, 1) for at in range(0, places, 1 + places // 64)])
+    identity = f"{zlib.crc32(tape.headers(sample).tobytes() + repr(layout.axes).encode()):08x}"
+    origin = Origin(tape.order, tape.form, time, tape.preamble)
+    tables = _declare_tables(run, layout, origin.keys() | {"head_id": identity}, keys)
+    link = {"head": storable_path(run["tfile"])} | link_keys(identity, layout.axes)
+    data = run.output([time, *layout.axes], keys | layout.keys | link)
     # Many Madagascar programs demand these even at their defaults.
     for number, axis in enumerate(data.axes, 1):
         data.keys |= {f"o{number}": axis.o, f"d{number}": axis.d}

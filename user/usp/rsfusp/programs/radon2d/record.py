@@ -8,11 +8,12 @@ import numpy as np
 
 from rsfusp.cli.run import Run
 from rsfusp.cli.units import Dim, Units
-from rsfusp.dsp.arrays import Floats, Ints
+from rsfusp.dsp.arrays import Floats
 from rsfusp.dsp.tapers import Corners
 from rsfusp.errors import InputError
 from rsfusp.io.header import MAX_AXES, Axis, Header, Value, storable_path
 from rsfusp.io.reader import Input
+from rsfusp.io.selection import Selection
 from rsfusp.io.table import TraceTable, live_rows
 from rsfusp.parallel.memory import require_memory
 from rsfusp.programs.radon2d.geometry import Column, Extent, Geometry, table_offsets
@@ -186,7 +187,7 @@ class Record:
         layout, kind = self.original, self["offsets"]
         table = None
         if self["tfile"]:
-            table = TraceTable(self._open(run, panel, "tfile"), layout.gathers * layout.across.n)
+            table = TraceTable(self._open(run, panel, "tfile"), self.header, layout.axes[1:])
         flags = {"list": self._list("live")} if "list" in self["live"] else {}
         if self["mask"]:
             flags["mask"] = Column.of_file(layout, self._open(run, panel, "mask"))
@@ -204,36 +205,19 @@ class Record:
             raise InputError(f"{names} has changed since the forward transform; restore it, or give offset=")
         return geometry
 
-    def gather_places(self, panel: Layout, is_common: bool) -> list[Ints] | None:
-        """Along each further axis, where the panel's gathers were in the original; None if that is moot."""
+    def selection(self, panel: Layout, is_common: bool) -> Selection | None:
+        """Which of the transformed gathers the panel still has; None if they all have one geometry."""
         if is_common and (self.integer("shared") or panel.gathers <= self.original.gathers):
             return None
-        places: list[Ints] = []
-        for number in range(2, MAX_AXES + 1):
-            if number == panel.number:
-                continue
-            now, then = self.header.axis(number), self.header.axis(number, self.prefix)
-            then = then if number <= len(self.original.axes) else Axis(1)
-            found = np.arange(now.n, dtype=np.float64)
-            if now.n != then.n or now.d * then.d < 0:
-                found = (now.values - then.o) / (then.d or np.nan)
-            whole = np.rint(found)
-            if not (np.abs(found - whole).max() < 0.1 and whole.min() >= 0 and whole.max() < then.n):
-                raise InputError(
-                    f"axis {number} of the panel is not part of what was transformed, "
-                    "so its offsets are unknown; give them with offset="
-                )
-            places.append(whole.astype(np.intp))
-        return places
-
-    def original_gathers(self, places: list[Ints], first: int, count: int) -> Ints:
-        """The numbers in the original of the panel's gathers from `first`."""
-        lengths = [
-            axis.n for n, axis in enumerate(self.original.axes, 1) if n not in (1, self.original.number)
-        ]
-        left, numbers, stride = np.arange(first, first + count), np.zeros(count, np.intp), 1
-        for place, length in zip(places, lengths, strict=False):
-            left, index = np.divmod(left, len(place))
-            numbers += stride * place[index]
-            stride *= length
-        return numbers
+        now = self.header.axes(at_least=len(self.original.axes))
+        further = (
+            [axis for number, axis in enumerate(axes, 1) if number not in (1, panel.number)]
+            for axes in (now, self.original.axes)
+        )
+        selection = Selection.between(*further)
+        if selection is None:
+            raise InputError(
+                "the panel's gathers are not among those that were transformed, "
+                "so their offsets are unknown; give them with offset="
+            )
+        return selection

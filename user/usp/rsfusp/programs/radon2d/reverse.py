@@ -138,6 +138,8 @@ class _Targets:
         across = regular or record.original.across
         if offset:
             across = offset_file_axis(offset, layout.gathers, across)
+        if regular and not regular.has_samples_of(record.original.across):
+            run.refuse_with("a regular grid other than the original", ["ref"])
         self.layout = layout.with_axes(record.design.time, across)
         self._new = None
         if offset or regular:
@@ -145,7 +147,7 @@ class _Targets:
             self._new = Geometry(self.layout, "offset", offsets)
         self._mask = Column.of_file(self.layout, mask) if mask else None
         self._old = record.geometry(run, panel) if center or not self._new else None
-        self._places = self._old and record.gather_places(layout, self._old.is_common)
+        self._selection = record.selection(layout, self._old.is_common) if self._old else None
         if self._new and self._old:
             self.extent = Extent()
             for gather in range(layout.gathers):
@@ -160,10 +162,10 @@ class _Targets:
         return self._new is not None
 
     def _original(self, geometry: Geometry, first: int, count: int) -> tuple[Floats, Bools]:
-        if not self._places:
+        if self._selection is None:
             offsets, live = geometry.read(0, 1)
             return offsets.repeat(count, 0), live.repeat(count, 0)
-        rows = [geometry.read(int(at), 1) for at in self._record.original_gathers(self._places, first, count)]
+        rows = [geometry.read(int(at), 1) for at in self._selection.numbers(first, count)]
         return np.concatenate([row[0] for row in rows]), np.concatenate([row[1] for row in rows])
 
     def read(self, first: int, count: int) -> tuple[Floats, Bools]:

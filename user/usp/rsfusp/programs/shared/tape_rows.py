@@ -12,7 +12,7 @@ from rsfusp.cli.units import length_ratio
 from rsfusp.errors import InputError
 from rsfusp.io.reader import Input
 from rsfusp.io.segy.origin import TAPE_NUMBER, Origin
-from rsfusp.io.table import COLUMN, STANDARD_KEYS
+from rsfusp.io.table import COLUMN, STANDARD_KEYS, TraceTable
 from rsfusp.parallel.memory import require_memory
 from rsfusp.parallel.threads import spans
 from rsfusp.programs.shared.traces import open_table
@@ -46,20 +46,23 @@ class TapeRows:
             )
         self._padded = file.n1 > _STANDARD and file.header.get("key1") == TAPE_NUMBER
         if self._padded and not run["padding"]:
-            self._place(file, run["reorder"])
+            self._place(self.table, run["reorder"])
 
-    def _place(self, file: Input, reorder: bool) -> None:
-        require_memory(24 * file.traces, "write the data in parts, or give padding=y")
-        numbers = np.empty(file.traces, np.int32)
-        for first, count in spans(range(file.traces), _BLOCK):
-            numbers[first : first + count] = file.read(first, count, np.int32)[:, _STANDARD]
+    def _place(self, table: TraceTable, reorder: bool) -> None:
+        traces = self._data.traces
+        require_memory(24 * traces, "write the data in parts, or give padding=y")
+        numbers = np.empty(traces, np.int32)
+        for first, count in spans(range(traces), _BLOCK):
+            numbers[first : first + count] = table.rows(first, count)[:, _STANDARD]
         real = np.flatnonzero(numbers > 0)
         if not real.size:
-            raise InputError(f"{file.name} says that every trace is padding; padding=y writes them anyway")
+            raise InputError(
+                f"{table.file.name} says that every trace is padding; padding=y writes them anyway"
+            )
         if reorder:
             real = real[np.argsort(numbers[real], kind="stable")]
         self.traces = len(real)
-        self.places = np.full(file.traces, -1, np.int32)
+        self.places = np.full(traces, -1, np.int32)
         self.places[real] = np.arange(len(real), dtype=np.int32)
 
     @property

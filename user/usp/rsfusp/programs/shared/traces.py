@@ -1,6 +1,7 @@
 """Traces with their liveness: mask=, the trace table, and the check for NaN."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,9 +10,10 @@ from numpy.typing import NDArray
 
 from rsfusp.cli.params import InFile
 from rsfusp.cli.run import Run
+from rsfusp.cli.units import is_length
 from rsfusp.dsp.arrays import Bools, Floats, peaks
 from rsfusp.errors import InputError
-from rsfusp.io.header import Axis
+from rsfusp.io.header import Axis, Header
 from rsfusp.io.paths import find_named_file
 from rsfusp.io.reader import Input
 from rsfusp.io.table import TraceTable, live_rows
@@ -20,6 +22,8 @@ MASK = InFile("mask", "0 marks a dead trace; one gather's or line's worth, or on
 TFILE = InFile("tfile", "trace table, as sffromsegy writes it; trid 2 or 3 marks a dead trace")
 HEAD = InFile("head", "the same as tfile=", otherwise="head= of the input's header, when a table is needed")
 LIVENESS = (MASK, TFILE, HEAD)
+_COUNTER = re.compile(r"trac[elfr]|number|index|\bno\b|#|^([ix]?line|cdp|cmp|fldr|ep|shot|bin)s?$", re.I)
+_DISTANCE = re.compile(r"^(offset|distance)$", re.I)
 
 
 class PerTrace:
@@ -47,13 +51,23 @@ class PerTrace:
         return values
 
 
+def is_counter(header: Header, number: int) -> bool:
+    """Whether an axis counts traces, bins or lines, rather than measuring a distance."""
+    axis = header.axis(number)
+    if not header.get(f"d{number}") or not axis.d:
+        return True
+    if is_length(axis.unit) or _DISTANCE.search(axis.label):
+        return False
+    return bool(_COUNTER.search(axis.label.strip())) or abs(axis.d) == 1
+
+
 def open_table(run: Run, data: Input, needed: bool = False) -> TraceTable | None:
     """The table of tfile= or head=. Only if one is `needed`, also that which the data's header names."""
     file = run.auxiliary("tfile") or run.auxiliary("head")
     if file is None and needed and (named := data.header.get("head")):
         role = f"head={named}, the trace table that {data.name} names"
         file = run.open(find_named_file(named, data.path) or named, role)
-    return TraceTable(file, data.traces) if file else None
+    return TraceTable(file, data.header, data.axes[1:]) if file else None
 
 
 def refuse_non_finite(traces: NDArray[Any], first: int, data: Input) -> None:

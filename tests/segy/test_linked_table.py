@@ -1,0 +1,79 @@
+"""The table of an import follows its data through other programs."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from jobs import SHAPE, noise, write_data, write_geometry
+from rsfusp.io.header import Axis
+from rsfusp.io.selection import Selection
+from support import messages, needs_madagascar, read, refusal, sf, sh, snr, write
+
+DEMULTIPLE = "sfrmmult curve=parabolic xmax=900 mmin=-0.05 mmax=0.1 f4=60 rmin=0.03"
+
+
+@pytest.fixture
+def offsets():
+    write_data(noise())
+    write_geometry(SHAPE[0])
+    table = read("t.rsf")
+    table[:, 2] = np.repeat([11, 13, 15, 17], SHAPE[1])
+    table[:, 11] += np.random.default_rng(0).integers(0, 200, len(table))
+    write("t.rsf", table)
+    messages("sftosegy tfile=t.rsf tape=in.sgy")
+    messages("sffromsegy tape=in.sgy tfile=h.rsf key=fldr offset=x.rsf", target="line.rsf")
+    return read("x.rsf")
+
+
+@given(st.slices(7), st.slices(5), st.booleans())
+def test_a_selection_equals_numpys(first, second, swap):
+    numbers = np.arange(35).reshape(5, 7)[second, first]
+    then = [Axis(7, 0, 1, "Trace"), Axis(5, 101.5, -2.5, "Line", "m")]
+    if numbers.size:
+        now = [
+            Axis(len(a.values[s]), a.values[s][0], a.d * (s.step or 1), a.label, a.unit)
+            for a, s in zip(then, (first, second), strict=True)
+        ]
+        selection = Selection.between(now[::-1] if swap else now, then)
+        assert (
+            selection.numbers(0, numbers.size).tolist() == (numbers.T if swap else numbers).ravel().tolist()
+        )
+
+
+@needs_madagascar
+@pytest.mark.parametrize(
+    ("edit", "pick"),
+    [
+        ("sfwindow f3=2 n3=1", lambda a: a[2]),
+        ("sfwindow f2=3 j2=2 f3=1", lambda a: a[1:, 3::2]),
+        ("sfreverse which=6", lambda a: a[::-1, ::-1]),
+        ("sftransp plane=23", lambda a: a.swapaxes(0, 1)),
+    ],
+)
+def test_offsets_and_headers_follow(offsets, edit, pick):
+    sh(f"< line.rsf {edit} > edited.rsf")
+    if "transp" not in edit:
+        write("picked.rsf", pick(offsets))
+        expected = sf(f"{DEMULTIPLE} offset=picked.rsf", "edited.rsf")
+        assert snr(expected, sf(DEMULTIPLE, "edited.rsf")) > 100
+        forward = DEMULTIPLE.replace("sfrmmult", "sfradonf").removesuffix(" rmin=0.03")
+        expected = sf(f"{forward} offset=picked.rsf | sfradonr", "edited.rsf")
+        assert snr(expected, sf(f"{forward} | sfradonr", "edited.rsf")) > 100
+    messages("sftosegy tape=out.sgy reorder=n", "edited.rsf")
+    messages("sffromsegy tape=out.sgy tfile=back.rsf")
+    assert np.array_equal(read("back.rsf")[:, 11], pick(offsets).ravel())
+
+
+@needs_madagascar
+def test_sfomp_needs_no_cut_table(offsets, monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "2")
+    sh(f"< line.rsf sfomp {DEMULTIPLE} > omp.rsf")
+    assert snr(sf(DEMULTIPLE, "line.rsf"), read("omp.rsf")) > 70
+
+
+def test_a_table_overwritten_by_another_import_is_refused(offsets):
+    messages("sffromsegy tape=in.sgy tfile=h.rsf key=fldr", target="again.rsf")
+    messages(DEMULTIPLE, "line.rsf")
+    messages("sffromsegy tape=in.sgy tfile=h.rsf", target="other.rsf")
+    assert "overwritten by another import" in refusal(DEMULTIPLE, "line.rsf")
