@@ -232,6 +232,8 @@ def test_bad_data():
     assert "no d1=" in refusal(FORWARD)
     write("in.rsf", DATA, **TIME, d2=1, label2="Trace")
     assert "only counts traces" in refusal(FORWARD)
+    write("in.rsf", DATA, **TIME, o2=202, d2=2, label2="CDP number")
+    assert "only counts traces" in refusal(FORWARD)
     write_gather(DATA[:1])
     assert "n2=1" in refusal(FORWARD)
     write_gather(DATA + 0j)

@@ -160,6 +160,7 @@ def test_a_version_1_panel_opens():
         ("", "in.rsf", "not a Radon panel"),
         ("", "back.rsf", "not a Radon panel"),
         ("ref=panel.rsf", "panel.rsf", "the file that was transformed"),
+        ("ref=in.rsf nx=40 ox=0 dx=10", "panel.rsf", "grid other than the original"),
         ("dx=0", "panel.rsf", "no usable grid"),
         ("dx=-5", "panel.rsf", "no usable grid"),
         ("ox=5", "panel.rsf", "needs dx= or nx="),

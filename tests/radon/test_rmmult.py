@@ -91,9 +91,19 @@ def test_the_same_under_sfomp(program, monkeypatch):
     if program == "sfradonf":
         assert snr(sf("sfradonr", "out.rsf", "a.rsf"), sf("sfradonr", "omp.rsf", "b.rsf")) > 70
     assert (
-        "under sfomp, give xmax="
+        "give xmax= at least as large"
         in sh(f"< in.rsf sfomp {program} {TRANSFORM} _offset=x.rsf > omp.rsf", False).stderr
     )
+
+
+@needs_madagascar
+def test_pieces_on_either_side_of_the_source_get_one_tau_axis(monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "2")
+    write("in.rsf", [DATA, DATA], **TIME)
+    write("x.rsf", np.stack([X, -0.4 * X])[..., None])
+    command = "sfradonf curve=linear mmin=0 mmax=0.3 xmax=1075"
+    sh(f"< in.rsf sfomp {command} _offset=x.rsf > omp.rsf")
+    assert snr(sf(f"{command} offset=x.rsf"), read("omp.rsf")) > 70
 
 
 def test_a_field_gather_becomes_flat():

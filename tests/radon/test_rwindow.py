@@ -58,7 +58,8 @@ def test_flagged_traces_become_zero():
 
 def test_version_1_windows_open():
     Path("in.rsf").write_text(
-        'n1=1 n2=3 n3=2 rwindow2_version=1 rwindow2_order=1 rwindow2_ntr=1 rwindow2_npad=1 rwindow2_head=""\n'
+        "n1=1 n2=3 o2=-2 d2=2 n3=2 "
+        'rwindow2_version=1 rwindow2_order=1 rwindow2_ntr=1 rwindow2_npad=1 rwindow2_head=""\n'
         'rwindow2_n=2 rwindow2_o=7 rwindow2_d=2 rwindow2_label="X" rwindow2_unit="m"\n'
         "data_format=ascii_float in=stdin\n\f\f\x04 0 5 6 5 6 0"
     )
@@ -72,6 +73,8 @@ def test_version_1_windows_open():
         ("sfrwindow ntr=0", "in.rsf", "at least 1"),
         ("sfrwindow inv=y", "in.rsf", "holds no windows"),
         ("sfrwindow ntr=2", "cut.rsf", "already cut"),
+        ("sfrwindow ntr=2 axis=3", "cut.rsf", "cut axis 3 first"),
+        ("sfrwindow inv=y", "moved.rsf", "to the same offsets"),
         ("sfrwindow inv=y axis=3", "cut.rsf", "along axis 2"),
         ("sfrwindow inv=y", "panel.rsf", "reverse any transform"),
         ("sfrwindow ntr=2 axis=3", "counter.rsf", "only counts traces"),
@@ -82,4 +85,5 @@ def test_bad_input(command, source, cause):
     write("counter.rsf", np.ones((3, 3, 3)), **TIME)
     sf("sfrwindow ntr=3 npad=2", target="cut.rsf")
     sf("sfradonf curve=linear mmin=-0.01 mmax=0.01", "cut.rsf", "panel.rsf")
+    sf("sfradonr nx=7 ox=0 dx=20", "panel.rsf", "moved.rsf")
     assert cause in refusal(command, source)

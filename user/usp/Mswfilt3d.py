@@ -86,7 +86,7 @@ sfswfilt3d < cube.rsf smax=1ms/m s1=0.4ms/m s2=0.6ms/m ilhap=5 clhap=5 reject=y 
 # par.string('tfile') # trace table, as sffromsegy writes it; trid 2 or 3 marks a dead trace
 # head = rsf.Input('head')
 # par.string('head') # the same as tfile= (default: head= of the input's header, when a table is needed)
-# par.float('memsize', 768) # [above 0] MB for blocks and caches; USP: -M
+# par.float('memsize', 700) # [above 0] MB for blocks and caches; USP: -M
 # par.int('threads') # [at least 1 and at most 1024] worker threads (default: OMP_NUM_THREADS, else the cores available)
 # par.bool('mpi', n) # [y/n] share the work between the ranks of mpiexec; needs --input= and --output=
 # par.bool('verb', n) # [y/n] report progress and figures on stderr; USP: -V

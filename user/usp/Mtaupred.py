@@ -5,9 +5,9 @@ At slowness p, a flat water layer reverberates with period t0 sqrt(1 - p^2 vel^2
 we as they apply at p = 0, and they are scaled by that root for each trace. A gap a little under t0,
 with ol reaching past t0 (or past 2 t0 for peg-legs), removes the reverberation.
 
-Slowness comes from the axes of a linear panel of sfradonf or sfswdrt, across one axis or two, or
-from any file whose unit2 is a slowness. Slopes beyond 1 / vel do not change, and the gap never
-shrinks into the wavelet.
+Slowness comes from the axes of a linear panel of sfradonf or sfswdrt, across one axis or two, from
+the dips of sfradon3d mode=forward, or from any file whose unit2 is a slowness. Slopes beyond 1 /
+vel do not change, and the gap never shrinks into the wavelet.
 
 Examples:
 sfradonf < shots.rsf curve=linear mmin=-0.5 mmax=2 | sftaupred vel=1500 gap=160ms ol=300ms | sfradonr > clean.rsf

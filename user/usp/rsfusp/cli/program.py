@@ -32,6 +32,8 @@ class Program:
     main: Callable[["Run"], None]
     reads_stdin: bool = True
     writes_stdout: bool = True
+    #: The synopsis's name for standard output.
+    product: str = "out.rsf"
     #: What bare words on the command line mean, for the synopsis; empty if they mean nothing.
     words: str = ""
 

@@ -16,7 +16,9 @@ _EVERY_PROGRAM = (
 def synopsis(program: Program) -> str:
     required = [f"{param.name}=" for param in program.params if param.required]
     parts = [f"sf{program.name}", program.words, "< in.rsf" * program.reads_stdin, *required]
-    return " ".join(part for part in (*parts, "[key=value ...]", "> out.rsf" * program.writes_stdout) if part)
+    return " ".join(
+        part for part in (*parts, "[key=value ...]", f"> {program.product}" * program.writes_stdout) if part
+    )
 
 
 def paragraphs(program: Program) -> list[str]:

@@ -199,5 +199,6 @@ PROGRAM = Program(
     ],
     PARAMS,
     main,
+    product="out.png",
     words="[file.rsf ...]",
 )

@@ -78,7 +78,7 @@ def read_weights(args: Arguments, polygons: list[Floats], first: Axis, second: A
     inside = polygon_weights(first.values, second.values, polygons, tapers)
     if not inside.any():
         spans = " and ".join(f"{axis.o:g} to {axis.last:g} {axis.unit}".strip() for axis in (first, second))
-        raise InputError(f"the polygons hold no sample; the axes args {spans}, and vertices go in that order")
+        raise InputError(f"the polygons hold no sample; the axes run {spans}, and vertices go in that order")
     return 1 - inside if args["mute"] == "inside" else inside
 
 

@@ -10,8 +10,8 @@ from rsfusp.decon.wiener import deconvolve
 from rsfusp.dsp.arrays import Bools, Floats
 from rsfusp.errors import InputError
 from rsfusp.io.reader import Input
-from rsfusp.programs.radon2d.geometry import GEOMETRY, is_counter, table_offsets
-from rsfusp.programs.shared.traces import PerTrace, Traces, open_table
+from rsfusp.programs.radon2d.geometry import GEOMETRY, table_offsets
+from rsfusp.programs.shared.traces import PerTrace, Traces, is_counter, open_table
 from rsfusp.programs.shared.wiener import MOVEOUT, OPERATOR, PREW, WINDOWS, read_design, stream_filtered
 
 

@@ -119,7 +119,7 @@ def read_transform(args: Arguments, survey: Survey) -> tuple[Design, Forward, bo
 
 def main(run: Run) -> None:
     source = Source(run, run.input(), run["axis"])
-    source.warn_if_split("xmax")
+    source.refuse_unlike_pieces("xmax")
     write_panels(run, source, *read_transform(run, source.survey))
 
 

@@ -10,11 +10,11 @@ from rsfusp.errors import InputError
 from rsfusp.io.header import Axis
 from rsfusp.io.reader import Input
 from rsfusp.programs.radon2d import settings
-from rsfusp.programs.radon2d.geometry import Column, Extent, Geometry, is_counter
+from rsfusp.programs.radon2d.geometry import Column, Extent, Geometry
 from rsfusp.programs.radon2d.layout import GatherReader, Layout, stream_gathers
 from rsfusp.programs.radon2d.record import Record
 from rsfusp.programs.radon2d.reverse import REVERSE, offset_file_axis, read_regular_axis, reverse_file
-from rsfusp.programs.shared.traces import MASK, refuse_non_finite
+from rsfusp.programs.shared.traces import MASK, is_counter, refuse_non_finite
 from rsfusp.radon.grid import CURVES
 
 PARAMS = (

@@ -94,7 +94,7 @@ def read_demultiple(args: Arguments, survey: Survey) -> Demultiple:
 
 def main(run: Run) -> None:
     source = Source(run, run.input())
-    source.warn_if_split("xmax")
+    source.refuse_unlike_pieces("xmax")
     survey = source.survey
     demultiple = read_demultiple(run, survey)
     work = demultiple.primaries if run["output"] == "primaries" else demultiple.multiples

@@ -16,8 +16,7 @@ from rsfusp.errors import InputError
 from rsfusp.io.header import Axis, Header, Value
 from rsfusp.io.reader import Input
 from rsfusp.parallel.memory import require_memory
-from rsfusp.programs.radon2d.geometry import is_counter
-from rsfusp.programs.shared.traces import LIVENESS, Traces, open_table, refuse_non_finite
+from rsfusp.programs.shared.traces import LIVENESS, Traces, is_counter, open_table, refuse_non_finite
 
 VERSION = 1
 MAX_WIDTH = 100_000
@@ -73,11 +72,19 @@ def _pending(header: Header) -> dict[int, int]:
     return {number: header.integer(f"rwindow{number}_order") for number in cut}
 
 
+def _within(windows: RunningWindows, line: Axis) -> Axis:
+    return Axis(windows.width, -(windows.width - 1) / 2 * line.d, line.d, "Distance", line.unit)
+
+
 def _cut(run: Run, data: Input) -> None:
     number = run.get("axis", 2)
     axes, pending = data.header.axes(at_least=number), _pending(data.header)
     if number in pending:
         raise InputError(f"axis {number} is already cut into windows; blend them with inv=y first")
+    if 2 in pending:
+        raise InputError(
+            "axis 3 now holds the centres of the windows along axis 2; cut axis 3 first, then axis 2"
+        )
     line = axes[number - 1]
     if is_counter(data.header, number):
         raise InputError(
@@ -103,8 +110,7 @@ def _cut(run: Run, data: Input) -> None:
             for at, part in _by_line(first, count, windows.count)
         ]
 
-    half = (windows.width - 1) / 2
-    within = Axis(windows.width, -half * line.d, line.d, "Distance", line.unit)
+    half, within = (windows.width - 1) / 2, _within(windows, line)
     centres = replace(
         line, n=windows.count, o=line.o + (half - windows.pad) * line.d, d=windows.kept * line.d
     )
@@ -136,8 +142,8 @@ def _blend(run: Run, data: Input) -> None:
         raise InputError(f"{data.name} comes from a newer rsfusp ({prefix}version); upgrade this one")
     axes, line = header.axes(at_least=number + 1), header.axis("", prefix)
     windows = RunningWindows(line.n, max(header.integer(f"{prefix}ntr"), 1), header.integer(f"{prefix}npad"))
-    found = axes[number - 1].n, axes[number].n
-    if header.integer(f"radon{number}_version", 0) or found != (windows.width, windows.count):
+    intact = axes[number - 1].has_samples_of(_within(windows, line)) and axes[number].n == windows.count
+    if header.integer(f"radon{number}_version", 0) or not intact:
         raise InputError(
             f"axes {number} and {number + 1} must be the {windows.width} traces and {windows.count} windows "
             "that were cut; reverse any transform to the same offsets, and keep every window"

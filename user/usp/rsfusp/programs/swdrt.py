@@ -107,8 +107,9 @@ def read_transform(args: Arguments, survey: Survey) -> tuple[Design, Forward]:
     design = Design(curve, time, read_band(args, time), read_time_window(args, time), args["center"])
     span = float(curve.theta(xap))
     slopes = _read_slopes(args, survey, curve, span, design.band.d)
-    two_sided = is_linear and survey.extent.lowest < 0 < survey.extent.highest
-    grid = settings.plan_grid(args, survey, design, slopes, span / 2 if two_sided else span, "raise xap=")
+    grid = settings.plan_grid(
+        args, survey, design, slopes, span / 2 if is_linear and design.center else span, "raise xap="
+    )
     low_band = _read_low_band(args, design.band)
     if not low_band.weights(grid.band.frequencies).any():
         raise InputError("the band from f1 to lf4 holds no frequency; raise lf4")
@@ -128,7 +129,7 @@ def main(run: Run) -> None:
         reverse_file(run, data, Record.read(data.header))
         return
     source = Source(run, data, center=run["center"])
-    source.warn_if_split("xap")
+    source.refuse_unlike_pieces("xap")
     write_panels(run, source, *read_transform(run, source.survey))
 
 

@@ -50,6 +50,8 @@ def _slowness_scales(run: Run, header: Header) -> dict[int, float]:
             )
         if not (xmax := header.number(key + "xmax")):
             raise InputError(f"{header.name} has {key}xmax=0; make the panel again")
+        if number == 3 and header.integer("rwindow2_version", 0):
+            raise InputError("windows along axis 2 have moved the slopes of axis 3; blend them first")
         scales[number] = 1 / xmax
     if scales:
         return scales

@@ -9,15 +9,13 @@ from numpy.typing import NDArray
 
 from rsfusp.cli.params import InFile
 from rsfusp.cli.run import Run
-from rsfusp.cli.units import is_length
 from rsfusp.dsp.arrays import Bools, Floats
 from rsfusp.errors import InputError
-from rsfusp.io.header import Header
 from rsfusp.io.reader import Input
 from rsfusp.io.table import COLUMN, TraceTable, live_rows
 from rsfusp.parallel.team import Team
 from rsfusp.programs.radon2d.layout import Layout
-from rsfusp.programs.shared.traces import LIVENESS, PerTrace, open_table
+from rsfusp.programs.shared.traces import LIVENESS, PerTrace, is_counter, open_table
 
 OFFSET = InFile(
     "offset", "offsets: one gather's worth, or one a trace", otherwise="those of tfile=, else the axis"
@@ -114,7 +112,10 @@ class Extent:
         if self.lowest > self.highest:
             raise InputError("mask= or the trace table flags every trace as dead; 1 marks a live trace")
         if self.farthest == 0:
-            raise InputError(f"the offsets of {source} are all zero; give true ones with offset= or tfile=")
+            raise InputError(
+                f"the offsets of {source} are all zero; give true ones with offset= or tfile=, "
+                "or as an axis with its unit (sfput o2= d2= unit2=m)"
+            )
         if self.aperture == 0:
             raise InputError(
                 f"no gather has two different offsets in {source}; make gathers with sffromsegy key="
@@ -167,17 +168,6 @@ class Geometry:
         for part in team.gather(extent):
             whole.merge(part)
         return whole
-
-
-def is_counter(header: Header, number: int) -> bool:
-    """Whether an axis only counts traces."""
-    axis = header.axis(number)
-    if not header.get(f"d{number}"):
-        return True
-    label = axis.label.lower()
-    if is_length(axis.unit) or "offset" in label or "distance" in label:
-        return False
-    return "trace" in label or (axis.d == 1 and axis.o in (0, 1))
 
 
 def open_geometry(run: Run, data: Input, layout: Layout) -> Geometry:

@@ -148,14 +148,15 @@ def require_sane_delays(slopes: Slopes, thetas: tuple[float, float], survey_reco
 def plan_grid(
     args: Arguments, survey: Survey, design: Design, slopes: Slopes, reach: float, advice: str
 ) -> Grid:
-    """The grid for `slopes`, with room for theta up to at least `reach` on each side that has offsets.
+    """The grid for `slopes`, with room for theta of size `reach`, or more if the offsets need it.
 
-    Room is rounded up, so that pieces of a file get the same tau axis. `advice` is for too few slopes.
+    Within `reach`, the offsets do not matter, so that pieces of a file get the same tau axis.
+    `advice` is for too few slopes.
     """
     lowest, highest = design.curve.theta_range(survey.extent.lowest, survey.extent.highest)
     needed = math.ceil(design.band.d * (slopes.last - slopes.first) * (highest - lowest) - 1e-6) + 1
     room = reach * max(1, math.ceil(4 * max(-lowest, highest) / reach - 1e-6) / 4)
-    thetas = (-room if lowest < 0 else 0, room if highest > 0 else 0)
+    thetas = (-room if design.curve.kind == "linear" else 0, room)
     require_sane_delays(slopes, (lowest, highest), survey.record, survey.time.d)
     if slopes.n < needed:
         f4 = args.units.show(design.band.d, Dim.FREQUENCY)

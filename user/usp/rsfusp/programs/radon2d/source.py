@@ -1,5 +1,6 @@
 """The input of a forward transform: gathers with their offsets and liveness."""
 
+import os
 import re
 from dataclasses import replace
 
@@ -13,6 +14,9 @@ from rsfusp.programs.radon2d.settings import Survey, warn_of_skipped
 from rsfusp.programs.shared.traces import screen
 from rsfusp.radon.gathers import Gathers
 from rsfusp.radon.transform import Tally
+
+# The temporary files that Madagascar cuts.
+_PIECE = re.compile(r"sf(omp|mpi)\w{6}")
 
 
 class Source:
@@ -44,15 +48,14 @@ class Source:
         offsets, flagged = self.geometry.read(first, count, self.center)
         return Gathers(samples, offsets, screen(samples, flagged, first * self.survey.traces, self.data))
 
-    def warn_if_split(self, name: str) -> None:
-        """A default that comes from the offsets differs between the pieces that sfomp cuts."""
-        history = re.findall(r"^\S+\t(sf\w+)\t", self.data.header.text, re.MULTILINE)
-        if (
-            history[-1:] in (["sfomp"], ["sfmpi"])
-            and self.geometry.kind != "axis"
-            and not self._run.given(name)
-        ):
-            self._run.warn(f"under {history[-1]}, give {name}=, or each piece takes its own from its offsets")
+    def refuse_unlike_pieces(self, name: str) -> None:
+        """sfomp joins its pieces blindly, so their axes must not follow from each piece's own offsets."""
+        cut = [_PIECE.fullmatch(os.path.basename(file.path or "")) for file in self._run.files.inputs]
+        varies = any(cut[1:]) or (cut[0] and "tfile" in self.geometry.flags)
+        if varies and self._run.get(name, 0) < self.survey.extent.farthest * (1 - 1e-9):
+            raise InputError(
+                f"under sfomp or sfmpi, give {name}= at least as large as every offset of the file"
+            )
 
     def summarise(self, tally: Tally) -> None:
         self._run.team.add(tally.sums)

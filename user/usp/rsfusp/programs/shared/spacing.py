@@ -10,9 +10,9 @@ from rsfusp.cli.params import Flag, Number
 from rsfusp.cli.units import Dim, Units, canonical, is_length, length_ratio
 from rsfusp.errors import InputError
 from rsfusp.io.header import Axis, Header
+from rsfusp.programs.shared.traces import is_counter
 
 _FROM_HEADER = "d1"
-_COUNTER = re.compile(r"trac[elfr]|number|index|\bno\b|#|^([ix]?line|cdp|cmp|fldr|ep|shot|bin)s?$", re.I)
 _MAYBE_COUNTER = re.compile(r"line|cdp|cmp|shot", re.I)
 _MOST_SKEW = 10.0
 
@@ -70,7 +70,7 @@ def _why_no_distance(header: Header, number: int) -> str:
         return ""
     if axis.unit:
         return f"unit{number}={axis.unit} is not a length"
-    if _COUNTER.search(axis.label.strip()) or abs(axis.d) == 1:
+    if is_counter(header, number):
         return (
             f"axis {number} ({axis.label or 'no label'}, d{number}={axis.d:g}, no unit) looks like a counter"
         )
