@@ -71,6 +71,9 @@ class StagedFile:
         self.close()
         if not self.is_direct and not self._committed:
             with writing(self.name):
+                # Renaming over a file makes ext4 start writing the new one out, and wait.
+                if os.path.exists(self.path) and os.path.exists(self.final):
+                    os.unlink(self.final)
                 os.replace(self.path, self.final)
             self._committed = True
 
