@@ -67,3 +67,15 @@ def test_both_deconvolution_passes_and_the_figure():
     assert snr(expected.ravel(), np.fromfile("last", "f4")) > 60
     sh(f"sfpanels in.rsf at3={25 * (gathers - 1)} fig=last.png")
     assert Path("last.png").stat().st_size > 20_000
+
+
+def test_segy_out_and_in():
+    samples = long_traces()
+    prepare("polymute", samples)
+    lengthen("in.rsf", gathers_past_4_gb("in.rsf"))
+    sh("< in.rsf sftosegy table=n tape=big.sgy", timeout=3000)
+    sh(
+        f"sffromsegy tape=big.sgy tfile=back.rsf | tail -c {samples[-1].nbytes} > last; rm big.sgy",
+        timeout=3000,
+    )
+    assert np.array_equal(np.fromfile("last", "f4"), samples[-1].ravel())
