@@ -74,9 +74,43 @@ def test_traces_outside_use_the_terms_that_exist(line, method):
     expected = [np.sum(~inside.all(1)), 960, *np.sum(~inside, 0)]
     assert [int(number) for number in re.findall(r"\b\d+\b", summary)] == expected
     result = read("out.rsf")
-    for terms, pattern in (("none", [0, 0, 0]), ("source", [1, 0, 0]), ("source,receiver", [1, 1, 0])):
-        some = (inside == pattern).all(1)
+    for terms, pattern in (("offset", [0, 0]), ("source,offset", [1, 0]), ("receiver,offset", [0, 1])):
+        some = (inside[:, :2] == pattern).all(1)
         assert snr(line.second(f"method={method} terms={terms}")[some], result[some]) > 100
+
+
+@pytest.mark.parametrize("method", ["lsq", "mean"])
+def test_offsets_beyond_the_bins_are_balanced_as_the_nearest_bin(line, method):
+    offsets = abs(line.xy[:, 0] - line.xy[:, 2])
+    line.save(data=line.truth * np.where(offsets < 150, 10, 1)[:, None])
+    levels = line.both("ol=60ms dmin=75 dmax=175 ddel=50", f"method={method} balance=y").std(axis=1)
+    for beyond in (offsets < 50, offsets > 200):
+        assert np.median(levels[beyond]) == pytest.approx(
+            np.median(levels[abs(offsets - 125) < 75]), rel=0.05
+        )
+
+
+def test_traces_that_the_window_leaves_out_are_counted(line):
+    assert line.first("ol=60ms wv=2500") == ""
+    warning = line.first("ol=60ms wv=50")
+    assert f"{np.sum(abs(line.xy[:, 0] - line.xy[:, 2]) > 117)} of 960 live" in warning and "wv=50" in warning
+    line.data[:100, :300] = 0
+    line.save()
+    assert "100 of 960 live" in line.first("ol=60ms we=1.2")
+    assert line.first("ol=60ms tv=y w=0.4") == ""
+
+
+@pytest.mark.parametrize(
+    ("scale", "stated", "axis"),
+    [(1, "", "km"), (1e-3, "", "km"), (1e-3, "km", "m"), (1 / 0.3048, "ft", "km")],
+)
+def test_distances_take_the_unit_of_the_coordinates(line, scale, stated, axis):
+    options = "ol=60ms dmin=20m dmax=0.32km ddel=50m wv=510m/s"
+    expected = line.both("ol=60ms dmin=20 dmax=320 ddel=50 wv=510")
+    assert snr(expected, line.both(options)) > 90
+    write("xy.rsf", line.xy * scale, unit=stated)
+    write("in.rsf", line.data, **TIME, d2=0.025, unit2=axis)
+    assert snr(expected, line.both(f"{options} xy=xy.rsf", "xy=xy.rsf")) > 90
 
 
 def test_stations_outside_do_not_leak_into_those_inside(line):
@@ -97,6 +131,17 @@ def test_the_manuals_examples_run(line, more):
     assert (keys["decon_gap"], keys["decon_length"], keys["decon_bins"]) == ("8", "50", "34")
     assert keys["n3"] == ("9" if more else "1")
     assert sf("sfdecon3d -SHOTsht -GRUPgrp -XOFFoff").std() < line.data.std()
+
+
+@pytest.mark.parametrize("more", ["", "-vvel_tdfn -shot -TV -p32 -ol200 -w500"])
+def test_the_manuals_examples_run_on_data_within_their_corners(line, more):
+    xy = np.column_stack([100 + 70 * line.s, 1500 + 0 * line.s, 750 + 0 * line.g, 10 + 45 * line.g])
+    line.save(xy=xy)
+    assert "LI 1 to 20 are used" in messages(f"sfpredecon3d {EXAMPLE} {more}")
+    assert [header("sht")[f"decon_{key}"] for key in ("limin", "limax", "dimin")] == ["1", "20", "28"]
+    # These data hold nothing that a gap of 32 ms could predict.
+    assert 12 < snr(line.data, sf("sfdecon3d -SHOTsht -GRUPgrp -XOFFoff")) < 60
+    assert "lies inside" in refusal(f"sfpredecon3d {EXAMPLE.replace('-limin', 'limin=')}")
 
 
 def test_reads_version_1_files(line):
@@ -173,14 +218,6 @@ def test_bad_coordinates_are_refused(line):
     assert "coordinates are missing" in refusal(first)
     line.save(data=0 * line.data)
     assert "dead traces" in refusal(first)
-
-
-def test_a_station_may_stand_at_the_origin(line):
-    expected = line.both()
-    line.save(xy=line.xy - [1000, 500, 1000, 500])
-    assert snr(expected, line.both()) > 100
-    line.save(slice(0, 24), xy=line.xy - [1287.5, 500, 1287.5, 500])
-    assert snr(line.truth[:24], line.both()) > 12
 
 
 def test_second_pass_refuses(line):

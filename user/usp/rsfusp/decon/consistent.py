@@ -10,7 +10,7 @@ from rsfusp.decon.decompose import CellValues
 from rsfusp.decon.design import Design
 from rsfusp.decon.geometry import Layout, find_cells
 from rsfusp.decon.wiener import apply_filters, borrow_missing, error_filters
-from rsfusp.dsp.arrays import Bools, Complexes, Floats
+from rsfusp.dsp.arrays import Bools, Complexes, Floats, Ints
 
 _VALUES_AT_ONCE = 1 << 18
 
@@ -109,11 +109,19 @@ class SurfaceFilters:
         power = level + np.log(np.maximum(error, 1e-30)).reshape(level.shape)
         return filters.reshape(correlations.shape), power.mean(axis=1)
 
+    def _nearest_bins(self, offsets: Floats) -> Ints:
+        """Of those with hits. Level and spectrum follow offset, so the survey's mean would make a step."""
+        bins = np.flatnonzero(self._present[2])
+        if not len(bins):
+            return np.full(len(offsets), len(self._centres[2]))
+        centres = self._centres[2].real[bins]
+        return bins[np.searchsorted((centres[1:] + centres[:-1]) / 2, offsets)]
+
     def apply(self, traces: Floats, live: Bools, stations: Complexes) -> tuple[Floats, Bools]:
         """The filtered traces, and (traces, 3) marks of the chosen terms that a live trace lacked."""
         cells = self._layout.centres(stations)
         places = [find_cells(known, cell) for known, cell in zip(self._centres, cells, strict=True)]
-        filters, power = self._filters(places)
+        filters, power = self._filters([*places[:2], self._nearest_bins(cells[2].real)])
         if self._choices.balance:
             filters = filters * np.exp((self._reference - power) / 2).astype(np.float32)[:, None, None]
         result = apply_filters(traces, filters, self._design)

@@ -52,16 +52,19 @@ class CellValues:
     cepstra: Floats
 
 
-def measure(traces: Floats, live: Bools, cells: Ints, distances: Floats, design: Design) -> list[Measured]:
-    """One `Measured` for each window. `cells` is (traces, 3)."""
-    windows = []
+def measure(
+    traces: Floats, live: Bools, cells: Ints, distances: Floats, design: Design
+) -> tuple[list[Measured], Bools]:
+    """One `Measured` for each window, and the traces that any window could use. `cells` is (traces, 3)."""
+    windows, used = [], np.zeros(len(traces), bool)
     for segment in segments(traces, live, design, moved_out(design, distances)):
         correlations, level = segment.correlations(design.taps)
         cepstra = measure_cepstra(segment, design, correlations, level)
         outline = np.column_stack([level.astype(np.float32), cepstra[:, 1 : 1 + _OUTLINE]])
         kept = segment.usable
         windows.append(Measured(cells[kept], outline[kept], correlations[kept], cepstra[kept]))
-    return windows
+        used |= kept
+    return windows, used
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,11 @@ from rsfusp.decon.consistent import Choices, SurfaceFilters, Survey
 from rsfusp.decon.geometry import TERMS, find_cells
 from rsfusp.dsp.arrays import Bools, Complexes, Floats, Ints
 from rsfusp.errors import InputError
+from rsfusp.parallel.team import Team
 from rsfusp.parallel.threads import spans
 from rsfusp.programs.shared.cellfiles import FILE_KEYS, read_survey
 from rsfusp.programs.shared.deconqc import QC, QualityControl
-from rsfusp.programs.shared.firstpass import ALL_ZERO
+from rsfusp.programs.shared.origin import ALL_ZERO, Origin
 from rsfusp.programs.shared.survey import COORDINATES, SCAN_TRACES, Stations
 from rsfusp.programs.shared.wiener import block_traces
 
@@ -80,6 +81,7 @@ def summary(counts: Ints) -> str:
     return (
         f"{counts[1]} of {counts[0]} live traces lie outside the survey or in cells without hits, "
         f"and use the terms that exist{': ' if each else ''}{each}"
+        f"{', which take that of the nearest bin' if counts[-1] else ''}"
     )
 
 
@@ -96,16 +98,24 @@ def main(run: Run) -> None:
         quality.write_cells()
     filters, counts = SurfaceFilters(survey, choices), np.zeros(2 + len(TERMS), np.int64)
 
+    origin = Origin(run, lambda: (stations.read(*s) for s in spans(range(data.traces), SCAN_TRACES)), Team())
+
+    def read(first: int, count: int) -> tuple[Floats, Bools, Complexes]:
+        samples, live, points = stations.read_traces(first, count)
+        origin.check(first, points, live)
+        return samples, live, points
+
     def work(block: tuple[Floats, Bools, Complexes]) -> tuple[list[Floats], Ints]:
         samples, live, points = block
         result, lacking = filters.apply(samples, live, points)
         return [result, *quality.correlations(samples, result, live, points)], count_lacking(live, lacking)
 
     block = block_traces(run, data.traces, survey.design)
-    for arrays, found in run.map(data.traces, block, stations.read_traces, work, "traces"):
+    for arrays, found in run.map(data.traces, block, read, work, "traces"):
         counts += found
         for output, array in zip(outputs, arrays, strict=True):
             output.write(array)
+    origin.conclude()
     run.team.add(counts)
     (run.note if counts[1] else run.report)(summary(counts))
 
@@ -119,7 +129,8 @@ PROGRAM = Program(
     may be those of the first pass, or other traces of the same survey, in any order.
 
     A trace outside the survey, or in a cell without hits, gets the terms that exist and is counted in a
-    summary. Dead traces and top mutes do not change. sfpanels draws every QC output.
+    summary; a missing offset bin is replaced by the nearest. Dead traces and top mutes do not change.
+    sfpanels draws every QC output.
     """,
     [
         "sfdecon3d < line.rsf tfile=t.rsf shot=s.rsf grup=g.rsf xoff=o.rsf > deconvolved.rsf",

@@ -7,15 +7,17 @@ import numpy as np
 
 from rsfusp.cli.arguments import Arguments
 from rsfusp.cli.params import Number
+from rsfusp.cli.units import Dim
 from rsfusp.decon.cepstra import cepstrum_length
 from rsfusp.decon.decompose import CellValues, Decomposition, Measured, measure
 from rsfusp.decon.design import Design
-from rsfusp.decon.geometry import TERMS, Distinct, Layout, distances, find_cells
+from rsfusp.decon.geometry import TERMS, Distinct, Grid, Layout, distances, find_cells
 from rsfusp.dsp.arrays import Bools, Complexes, Floats
 from rsfusp.errors import InputError
 from rsfusp.io.spool import Spool
 from rsfusp.parallel.memory import require_memory
-from rsfusp.programs.shared.survey import read_bins, read_grid
+from rsfusp.programs.shared.origin import Origin
+from rsfusp.programs.shared.survey import read_bins, read_grid, within_corners
 
 OUTLIER = Number(
     "outlier",
@@ -23,9 +25,6 @@ OUTLIER = Number(
     3,
     low=0,
 )
-ALL_ZERO = "the source and receiver coordinates (sx, sy, gx, gy) are all zero; fill them in, or give xy="
-# In metres or feet: no spread is this long, so a station at 0,0 this far from all others has no coordinates.
-_LONGEST_OFFSET = 5e4
 
 
 class FirstPass:
@@ -42,10 +41,17 @@ class FirstPass:
             raise InputError(f"{args.spelling('outlier')} would distrust most traces; give 1 or more, or 0")
         for block in blocks:
             spool.append("stations", block)
-        self._origin_is_station = self._find_origin()
+        if not any(args.team.gather(any(live.any() for _, live in self._blocks()))):
+            raise InputError("every trace is marked dead; check mask= and trid")
+        self._origin = Origin(args, self._blocks, args.team)
+        self._origin.prepare()
         offsets = self._range(distances(stations) for stations in self._placed())
-        self.layout = Layout(grid, read_bins(args, *offsets))
+        if offsets[0] > offsets[1]:
+            raise InputError("the source or receiver coordinates are all zero; fill them in, or give xy=")
+        self.layout = Layout(grid and within_corners(args, grid, self._touching), read_bins(args, *offsets))
         self._known = self._find_cells()
+        # For each block: its live traces inside the survey, and those that no window could use.
+        self._counts: list[tuple[int, int]] = []
         self._firsts = np.cumsum([0, *map(len, self._known)])
         inside = [np.flatnonzero(self.layout.holds(term, known)) for term, known in enumerate(self._known)]
         self._refuse_empty([len(cells) for cells in inside], offsets)
@@ -70,35 +76,14 @@ class FirstPass:
             points.add(part)
         return points.sorted()
 
-    def _stated(self) -> Iterator[Complexes]:
-        return (stations[live & stations.any(axis=1)] for stations, live in self._blocks())
-
-    def _find_origin(self) -> bool:
-        """Whether 0,0 is a real station, or means that coordinates are missing."""
-        counts = np.zeros(3)
-        for stations in self._stated():
-            counts += (*np.count_nonzero(stations == 0, axis=0), len(stations))
-        self._args.team.add(counts)
-        if not counts[2]:
-            flagged = self._args.team.gather(any(live.any() for _, live in self._blocks()))
-            raise InputError(ALL_ZERO if any(flagged) else "every trace is marked dead; check mask= and trid")
-        if not counts[:2].any():
-            return False
-        nearest = self._range(np.abs(stations[stations != 0]) for stations in self._stated())[0]
-        for term in np.flatnonzero(counts[:2] == counts[2]):
-            others = Distinct()
-            for stations in self._stated():
-                others.add(stations[:, 1 - term])
-            # One record may have its station at the origin; several, with the same spread, have none.
-            if 1 < len(self._merged(others)) <= counts[2] / 2 or nearest > _LONGEST_OFFSET:
-                raise InputError(f"the {TERMS[term]} coordinates are all zero; fill them in, or give xy=")
-        return nearest <= _LONGEST_OFFSET
-
-    def _has_coordinates(self, stations: Complexes) -> Bools:
-        return np.full(len(stations), self._origin_is_station) | (stations[:, 0] != 0) & (stations[:, 1] != 0)
-
     def _placed(self) -> Iterator[Complexes]:
-        return (stations[live & self._has_coordinates(stations)] for stations, live in self._blocks())
+        for stations, live in self._blocks():
+            placed = live if stations.all() else live & ~self._origin.missing(stations, live)
+            yield stations if placed.all() else stations[placed]
+
+    def _touching(self, grid: Grid) -> int:
+        count = sum(int(grid.holds(stations).any(axis=1).sum()) for stations in self._placed())
+        return sum(self._args.team.gather(count))
 
     def _find_cells(self) -> list[Complexes]:
         found = [Distinct() for _ in TERMS]
@@ -119,28 +104,43 @@ class FirstPass:
         if not counts[2]:
             raise InputError(
                 f"no trace inside the survey has an offset from dmin to dmax; "
-                f"the offsets run from {offsets[0]:g} to {offsets[1]:g}"
+                f"the offsets run from {offsets[0]:g} to {self._args.units.show(offsets[1], Dim.DISTANCE)}"
             )
 
     def measure(self, first: int, traces: Floats, live: Bools, stations: Complexes) -> list[Measured]:
         """For the block that starts at trace `first`. Threads may call it together."""
-        if (missing := live & ~self._has_coordinates(stations)).any():
-            raise InputError(
-                f"trace {first + int(np.argmax(missing)) + 1} is live but its source or receiver coordinates "
-                "are missing (0,0); fill them in, or mark the trace dead with mask="
-            )
+        self._origin.check(first, stations, live)
         cells = np.empty((len(stations), len(TERMS)), np.int32)
         for term, centres in enumerate(self.layout.centres(stations)):
             cells[:, term] = self._firsts[term] + find_cells(self._known[term], centres)
-        return measure(traces, live & self.layout.touches(stations), cells, distances(stations), self._design)
+        inside = live & self.layout.touches(stations)
+        windows, used = measure(traces, inside, cells, distances(stations), self._design)
+        self._counts.append((int(inside.sum()), int((inside & ~used).sum())))
+        return windows
 
     def keep(self, windows: list[Measured]) -> None:
         for number, measured in enumerate(windows):
             if len(measured.cells):
                 self._spool.append(number, measured)
 
+    def _tell_of_unused(self) -> None:
+        args, counts = self._args, np.array([(0, 0), *self._counts]).sum(axis=0)
+        args.team.add(counts)
+        live, unused = counts
+        if not unused:
+            return
+        advice = "check w and the mutes" if self._design.window else "check ws, we and the mutes"
+        if self._design.moveout:
+            velocity = args.units.show(args["wv"], Dim.VELOCITY)
+            advice = f"check ws, we, the mutes, and {args.spelling('wv')}, which means {velocity}"
+        args.warn(
+            f"{unused} of {live} live traces have fewer samples in the design window than gap + ol, "
+            f"or only zeros, and take no part in the design; {advice}"
+        )
+
     def solve(self) -> Iterator[tuple[list[CellValues], int]]:
         """For each window, the values of the three terms, and how many traces were distrusted."""
+        self._origin.conclude()
         hits = np.zeros(len(TERMS))
         for number in range(len(self._design.windows)):
             fit = Decomposition(partial(self._spool.replay, number), self._firsts[-1], self._args.team.add)
@@ -154,6 +154,7 @@ class FirstPass:
                 "no trace inside the survey is live for as long as gap + ol in the design window; "
                 "check for dead traces, and ws, we and wv"
             )
+        self._tell_of_unused()
         per_cell = hits[:2] / len(self._design.windows) / [len(cells) for cells in self.centres[:2]]
         if self.layout.grid is None and hits[0] > 1000 and per_cell.min() < 2 and len(self.centres[0]) > 1:
             self._args.warn("most stations have one trace, so little is averaged; group them with corners")

@@ -1,6 +1,8 @@
 """The geometry of surface-consistent deconvolution: coordinates, the grid of cells and the offset bins."""
 
 import math
+import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -8,12 +10,13 @@ import numpy as np
 from rsfusp.cli.arguments import Arguments
 from rsfusp.cli.params import InFile, Integer, Number
 from rsfusp.cli.run import Run
-from rsfusp.cli.units import Dim
-from rsfusp.decon.geometry import Grid, OffsetBins, cross
+from rsfusp.cli.units import Dim, canonical, is_length
+from rsfusp.decon.geometry import Grid, OffsetBins, cross, distances
 from rsfusp.dsp.arrays import Bools, Complexes, Floats
 from rsfusp.errors import InputError
 from rsfusp.io.reader import Input
 from rsfusp.io.table import coordinates, live_rows
+from rsfusp.parallel.threads import spans
 from rsfusp.programs.shared.traces import HEAD, MASK, TFILE, Traces, open_table, screen
 
 #: The most cells along a side, or offset bins: their numbers are stored in single precision.
@@ -23,8 +26,10 @@ MAX_COORDINATE = 1e12
 #: Rows of coordinates to take at once, when no samples come with them.
 SCAN_TRACES = 1 << 13
 _DEFAULT_BINS = 20
+# Few spreads are longer than this in km, or shorter in metres.
+_LONGEST_IN_KM = 40
 
-XY = InFile("xy", "in place of a trace table: sx, sy, gx, gy on axis 1, for each trace")
+XY = InFile("xy", "in place of a trace table: each trace's sx, sy, gx, gy on axis 1, in the file's unit=")
 COORDINATES = (TFILE, HEAD, XY, MASK)
 
 _CORNER_ROLES = (
@@ -137,12 +142,33 @@ def read_grid(args: Arguments) -> Grid | None:
     return replace(grid, limits=(*_read_limits(args, "li", across), *_read_limits(args, "di", along)))
 
 
+def within_corners(args: Arguments, grid: Grid, touching: Callable[[Grid], int]) -> Grid:
+    """A range of LI or DI wholly beyond the corners, as in the manual's examples, gives way to the corners'
+    own if it came as a USP flag and that holds more traces. `touching` counts those of a grid.
+    """
+    for place, name, count in zip((0, 2), ("li", "di"), grid.counts, strict=True):
+        limits = list(grid.limits or ())
+        first, last = limits[place : place + 2]
+        if first <= count or not args.spelling(f"{name}min").startswith("-"):
+            continue
+        limits[place : place + 2] = 1, count
+        nearer = replace(grid, limits=(limits[0], limits[1], limits[2], limits[3]))
+        if touching(nearer) > touching(grid):
+            args.warn(
+                f"{name.upper()} {first} to {last} lie wholly beyond the corners, away from the data; "
+                f"the corners' {name.upper()} 1 to {count} are used in their place"
+            )
+            grid = nearer
+    return grid
+
+
 def read_bins(args: Arguments, nearest: float, farthest: float) -> OffsetBins:
     """`nearest` and `farthest` are the data's offsets."""
     first, last = args.get("dmin", nearest), args.get("dmax", farthest)
     if first > last:
         raise InputError(
-            f"dmin ({first:g}) is above dmax ({last:g}); the offsets run from {nearest:g} to {farthest:g}"
+            f"dmin ({first:g}) is above dmax ({args.units.show(last, Dim.DISTANCE)}); "
+            f"the offsets run from {nearest:g} to {args.units.show(farthest, Dim.DISTANCE)}"
         )
     step = _as_stored(args.get("ddel", max((last - first) / _DEFAULT_BINS, 1e-6 * abs(last)) or 1.0))
     if not last - first < MAX_INDEX * step:
@@ -150,6 +176,13 @@ def read_bins(args: Arguments, nearest: float, farthest: float) -> OffsetBins:
     # The manual's count, unless dmax is the data's: then the last bin must hold it.
     count = math.floor((last - first) / step + (1e-6 if args.given("dmax") else 0.5 + 1e-5)) + 1
     return OffsetBins(_as_stored(first), step, count)
+
+
+def _large_unit_given(args: Arguments) -> str:
+    """km or kft, if a parameter has that suffix: where no unit is stated, it would be ignored."""
+    given = " ".join(args.spelling(name) for name in args.program.by_name if args.given(name))
+    found = re.search(r"=[-+.\de]+ ?(km|kft)\b", given)
+    return found[1] if found else ""
 
 
 class Stations:
@@ -168,12 +201,24 @@ class Stations:
             self.name = xy.name
         elif self._table is not None:
             self._xy, self.name = None, self._table.file.name
-            # A table holds whole metres or feet, whatever the unit of axis 2.
-            base = {"km": "m", "kft": "ft", "cm": "m"}.get(run.units.distance, run.units.distance)
-            run.units = replace(run.units, distance=base)
         else:
             raise InputError("the source and receiver coordinates are missing; give tfile= or xy=")
         self._traces = Traces(run, data, self._table)
+        run.units = replace(run.units, distance=self._unit(run.units.distance or _large_unit_given(run)))
+
+    def _unit(self, axis_unit: str) -> str:
+        """Of the coordinates. A table holds metres or feet, whatever the unit of axis 2; xy= may not."""
+        base = {"km": "m", "kft": "ft", "cm": "m"}.get(axis_unit, axis_unit)
+        if self._xy is None:
+            return base
+        if is_length(stated := self._xy.header.get("unit", "")):
+            return canonical(stated)
+        if axis_unit in ("km", "kft"):
+            for span in spans(range(self._xy.traces), SCAN_TRACES):
+                stations, live = self.read(*span)
+                if np.any(distances(stations[live & stations.all(axis=1)]) > _LONGEST_IN_KM):
+                    return base
+        return axis_unit
 
     def read(self, first: int, count: int) -> tuple[Complexes, Bools]:
         """Source and receiver (count, 2) as x + iy, and what mask= and trid say of liveness."""
