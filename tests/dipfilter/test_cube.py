@@ -210,3 +210,23 @@ def test_memory_does_not_grow_with_the_lines():
 def test_contradictions_are_refused(extra, words):
     cube()
     assert words in refusal(f"{FILTER} {extra}")
+
+
+@pytest.mark.parametrize("shape", [(5, 6, 40), (6, 40)])
+def test_the_manuals_zero_ranges_leave_the_dips_to_smax(shape):
+    cube(shape)
+    disc, zeros = "sfradon3d -smax .5 -ilhw 50", "-pmin 0 -pmax 0 -qmin 0 -qmax 0"
+    clean = sf(disc)
+    assert (sf(f"{disc} {zeros}") == clean).all()
+    assert snr(clean, sf(f"{disc} {zeros} -F | sfradon3d -R -smax .5 {zeros}")) > 80
+
+
+def test_attributes_say_what_they_hold():
+    cube((4, 5, 40), label="Amplitude", unit="mV", d1=4, unit1="ms")
+    sf("sfswfilt3d smax=0.3ms/m ilhap=1 clhap=1 semb=s.rsf ildip=p.rsf cldip=q.rsf noise=n.rsf")
+    assert [(header(f"{name}.rsf")["label"], header(f"{name}.rsf")["unit"]) for name in "spqn"] == [
+        ("Semblance", ""),
+        ("Inline dip", "ms/m"),
+        ("Crossline dip", "ms/m"),
+        ("Amplitude", "mV"),
+    ]

@@ -36,6 +36,24 @@ def test_antialias_spares_flat_events():
     assert snr(flat[INSIDE], filtered(f"{STEEP} reject=y antialias=n", flat)[INSIDE]) < 12
 
 
+def test_the_advice_for_aliased_noise_holds():
+    noise, flat = plane(0.85, 20, peak=35), plane(0, 0, peak=25)
+
+    def outcome(command):
+        """The share of the noise's energy that is left, and the flat event's fidelity in dB."""
+        left = np.sum(filtered(f"{command} reject=y", noise) ** 2) / np.sum(noise**2)
+        return left, snr(flat, filtered(f"{command} reject=y", flat))
+
+    spared, plain = outcome(STEEP), outcome(f"{STEEP} antialias=n")
+    boxed = outcome("sfradon3d pmin=0.7ms/m pmax=0.9ms/m qmin=0.2ms/m qmax=0.4ms/m")
+    sided = outcome(
+        "sfradon3d pmin=-0.3ms/m pmax=1ms/m qmin=-0.4ms/m qmax=0.4ms/m p1=0.4ms/m p2=0.6ms/m antialias=n"
+    )
+    assert spared[0] > 0.5 and spared[1] > 20
+    assert plain[0] < 0.15 and sided[0] < 0.2 and sided[1] > plain[1] + 3
+    assert boxed[0] < 0.02 and boxed[1] > 18
+
+
 def test_an_aliased_wave_is_rejected_if_only_its_side_is_modelled():
     aliased = plane(0.9, 0, peak=30)
     out = filtered("sfradon3d pmin=0.7ms/m pmax=1.1ms/m clhw=0 reject=y", aliased)

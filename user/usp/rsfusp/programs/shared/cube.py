@@ -24,6 +24,7 @@ from rsfusp.dsp.tapers import Corners
 from rsfusp.errors import InputError
 from rsfusp.io.header import Axis, Header, Value
 from rsfusp.programs.shared.corners import TIME_WINDOW, band_params, read_band, read_time_window
+from rsfusp.programs.shared.imported import FILLED, table_selection
 from rsfusp.programs.shared.spacing import SPACING, read_spacing, read_vertical
 from rsfusp.programs.shared.traces import LIVENESS
 
@@ -79,10 +80,22 @@ class Cube:
             axes[index] = replace(axis, n=count, o=axis.o + wanted.start * axis.d, d=axis.d / factor)
         return axes
 
+    def _table_follows(self, axes: list[Axis]) -> bool:
+        """Whether the imported table will give the right rows for `axes`, a range of the input's."""
+        whole, part = (table_selection(self.header, some[1:]) for some in (self.axes, axes))
+        if not (whole and part):
+            return False
+        pairs = zip(whole.axes, part.axes, (self.traces, self.lines), strict=False)
+        return all(then[0][wanted.start : wanted.stop] == now[0] for then, now, wanted in pairs)
+
     def output_keys(self, interpolated: bool = True) -> dict[str, Value]:
-        """Disown the input's trace table if the output has other traces."""
-        is_stale = self.header.get("head") and self.output_axes(interpolated)[1:] != self.axes[1:]
-        return {"head": ""} if is_stale else {}
+        """Disown the input's trace table if it cannot follow the output, and its dead flags after a fill."""
+        if not self.header.get("head"):
+            return {}
+        axes = self.output_axes(interpolated)
+        if axes[1:] != self.axes[1:] and not self._table_follows(axes):
+            return {"head": ""}
+        return {FILLED: "y"} if interpolated and self.grid.fill else {}
 
 
 def array_header(shape: tuple[int, ...], dt: float | None, dz: float | None, t0: float = 0.0) -> Header:

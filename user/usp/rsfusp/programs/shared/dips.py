@@ -16,6 +16,7 @@ from rsfusp.dsp.tapers import Corners
 from rsfusp.errors import InputError
 from rsfusp.programs.shared.corners import corner_params, read_corners, require_order
 from rsfusp.programs.shared.cube import Cube
+from rsfusp.programs.shared.imported import Azimuths, header_azimuths
 from rsfusp.programs.shared.spacing import COMPASS, read_compass
 
 #: Called with some live traces of the data, (traces, nt).
@@ -24,6 +25,7 @@ DataCheck = Callable[[Floats], None]
 _SLOWEST_METRES_A_SECOND = 50
 _MOST_SAMPLES_A_TRACE = 250
 _WHOLE_CIRCLE = (-181.0, 181.0)
+_EAST_AND_NORTH = (90.0, 0.0)
 
 DIP_RANGE = (
     Number("smax", "steepest true dip to model", otherwise="pmin..qmax", dim=Dim.SLOWNESS, low=0, usp=True),
@@ -66,6 +68,14 @@ def _refuse_unmeant_dips(args: Arguments, cube: Cube) -> None:
             args.refuse_beyond(param.name, limit, what)
 
 
+def _has_no_rectangle(args: Arguments, cube: Cube) -> bool:
+    """Whether pmin..qmax are all 0, which is how the manual leaves the range to smax."""
+    ends = [[args[f"{dip}min"], args[f"{dip}max"]] for dip in "pq"]
+    return all(
+        pair == [0, 0] if spanned else not any(pair) for pair, spanned in zip(ends, cube.spans, strict=True)
+    )
+
+
 def _read_range(args: Arguments, dip: str, smax: float) -> tuple[float, float]:
     names = (f"{dip}min", f"{dip}max")
     default = smax if math.isfinite(smax) else 0.0
@@ -101,8 +111,8 @@ def _read_sector(args: Arguments) -> Corners:
     return sector
 
 
-def _read_tapers(args: Arguments, cube: Cube, model: DipMute) -> DipMute:
-    """`model` with the tapers that `args` give in place of its own."""
+def _read_tapers(args: Arguments, cube: Cube, model: DipMute, azimuths: Azimuths | None = None) -> DipMute:
+    """`model` with the tapers that `args` give in place of its own. `azimuths` replace the header's."""
     tapers = {"p": model.p, "q": model.q, "s": model.s}
     for stem, dips, spanned in zip("pq", (model.p_range, model.q_range), cube.spans, strict=True):
         if any_corner(args, stem) and spanned:
@@ -124,7 +134,12 @@ def _read_tapers(args: Arguments, cube: Cube, model: DipMute) -> DipMute:
     sector, compass = model.azimuth, model.compass
     if any_corner(args, "a"):
         sector = _read_sector(args)
-        compass = read_compass(args, cube.header, (cube.grid.dx, cube.grid.dy), cube.spans)
+        stored = azimuths or header_azimuths(cube.header)
+        if not (known := read_compass(args, stored, (cube.grid.dx, cube.grid.dy), cube.spans)):
+            args.warn(
+                "ilazim= and clazim= are unknown, so x (axis 2) is taken to run east and y (axis 3) north"
+            )
+        compass = known or _EAST_AND_NORTH
     mute = replace(model, p=tapers["p"], q=tapers["q"], s=tapers["s"], azimuth=sector, compass=compass)
     p, q = (np.linspace(*dips, 201 if dips[0] < dips[1] else 1) for dips in (mute.p_range, mute.q_range))
     if any(cube.spans) and not mute.weights(p, q[:, None]).any():
@@ -136,7 +151,8 @@ def read_mute(args: Arguments, cube: Cube) -> DipMute:
     """Read `DIPS`. In a direction that the window does not span, the model has only the dip 0."""
     _refuse_unmeant_dips(args, cube)
     smax = args["smax"] or math.inf
-    ranges = [_read_range(args, dip, smax) for dip in "pq"]
+    is_disc = math.isfinite(smax) and _has_no_rectangle(args, cube)
+    ranges = [(-smax, smax) if is_disc else _read_range(args, dip, smax) for dip in "pq"]
     if not any(low or high for low, high in ranges):
         example = "1" if args.units.depth else "0.5ms/m"
         raise InputError(f"no dips to model; give smax= (such as smax={example}), or pmin= pmax= qmin= qmax=")
@@ -149,20 +165,21 @@ def read_mute(args: Arguments, cube: Cube) -> DipMute:
             f"the window runs only {way} the lines, so it needs {dip}min= and {dip}max=, or smax="
         )
     for dip, spanned in zip("pq", cube.spans, strict=True):
-        if not spanned and (args.given(f"{dip}min") or args.given(f"{dip}max")):
+        if not (spanned or is_disc) and (args.given(f"{dip}min") or args.given(f"{dip}max")):
             args.warn(f"{dip}min and {dip}max have no effect, as the window has no width in their direction")
     return _read_tapers(args, cube, DipMute(p_range, q_range, smax))
 
 
-def read_narrower_mute(args: Arguments, cube: Cube, mute: DipMute) -> DipMute:
+def read_narrower_mute(args: Arguments, cube: Cube, mute: DipMute, azimuths: Azimuths) -> DipMute:
     """Read `DIPS` for dips that `mute` has already selected. What is not given stays as it is."""
     _refuse_unmeant_dips(args, cube)
-    p_range, q_range = (
-        (max(args.get(f"{dip}min", low), low), min(args.get(f"{dip}max", high), high))
-        for dip, (low, high) in (("p", mute.p_range), ("q", mute.q_range))
-    )
-    smax = min(args["smax"] or math.inf, mute.smax)
-    return _read_tapers(args, cube, replace(mute, p_range=p_range, q_range=q_range, smax=smax))
+    if not _has_no_rectangle(args, cube):
+        p_range, q_range = (
+            (max(args.get(f"{dip}min", low), low), min(args.get(f"{dip}max", high), high))
+            for dip, (low, high) in (("p", mute.p_range), ("q", mute.q_range))
+        )
+        mute = replace(mute, p_range=p_range, q_range=q_range)
+    return _read_tapers(args, cube, replace(mute, smax=min(args["smax"] or math.inf, mute.smax)), azimuths)
 
 
 def _mean_frequency(traces: Floats, dt: float, band: Corners) -> float:

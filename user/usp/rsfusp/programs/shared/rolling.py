@@ -10,6 +10,7 @@ import numpy as np
 
 from rsfusp.cli.arguments import Arguments
 from rsfusp.cli.run import Run
+from rsfusp.cli.units import Dim
 from rsfusp.dipfilter.lines import LineFilter, Prepared, Slab
 from rsfusp.dipfilter.outline import output_starts
 from rsfusp.dsp.arrays import Bools, Floats, Ints, apply_top_mutes, mute_ends
@@ -19,13 +20,19 @@ from rsfusp.parallel.memory import MB, require_memory
 from rsfusp.parallel.threads import ordered_map
 from rsfusp.programs.shared.cube import Cube
 from rsfusp.programs.shared.dips import DataCheck
-from rsfusp.programs.shared.traces import Traces, open_table
+from rsfusp.programs.shared.imported import open_traces
 
 #: Samples (count, nt) and liveness of `count` traces from trace `first` of the whole input.
 ReadTraces = Callable[[int, int], tuple[Floats, Bools]]
 
 _CHECKED_TRACES = 64
 _LEAST_THREADS = 2
+#: What the samples of each extra output are.
+_EXTRAS = {
+    "semb": ("Semblance", Dim.NONE),
+    "ildip": ("Inline dip", Dim.SLOWNESS),
+    "cldip": ("Crossline dip", Dim.SLOWNESS),
+}
 
 
 Made = TypeVar("Made", covariant=True)
@@ -178,12 +185,14 @@ def filter_stream(
 
     `extras` names the parameter of each of the filter's `Modelled.extras`; those not given are dropped.
     """
-    traces, noise = Traces(run, data, open_table(run, data)), run.given("noise")
+    traces, noise = open_traces(run, data), run.given("noise")
     axes, keys = cube.output_axes(), cube.output_keys()
     outputs = {0: (run.output(axes, keys), cube.grid.clinterp)}
     for position, name in enumerate(extras, 1):
         if run.given(name):
-            outputs[position] = run.output(axes, keys, key=name), cube.grid.clinterp
+            label, dim = _EXTRAS[name]
+            own = keys | {"label": label, "unit": run.units.name(dim)}
+            outputs[position] = run.output(axes, own, key=name), cube.grid.clinterp
     if noise:
         outputs[-1] = run.output(cube.output_axes(False), cube.output_keys(False), key="noise"), 1
     size, threads = _plan_blocks(run, cube, method, len(outputs))

@@ -10,6 +10,7 @@ from rsfusp.cli.params import Flag, Number
 from rsfusp.cli.units import Dim, Units, canonical, is_length, length_ratio
 from rsfusp.errors import InputError
 from rsfusp.io.header import Axis, Header
+from rsfusp.programs.shared.imported import Azimuths
 from rsfusp.programs.shared.traces import is_counter
 
 _FROM_HEADER = "d1"
@@ -97,14 +98,16 @@ def read_spacing(args: Arguments, header: Header, number: int, needed: bool) -> 
 
 
 def read_compass(
-    args: Arguments, header: Header, steps: tuple[float, float], spans: tuple[bool, bool]
-) -> tuple[float, float]:
-    """The azimuths of growing x and y, for spacings `steps` and a window that `spans` those directions."""
+    args: Arguments, stored: Azimuths, steps: tuple[float, float], spans: tuple[bool, bool]
+) -> tuple[float, float] | None:
+    """The azimuths of growing x and y, for spacings `steps` and a window that `spans` those directions.
+
+    `stored` is what the file says. None if neither it nor `args` has an azimuth.
+    """
     names = [param.name for param in COMPASS]
-    stated = [args.get(name, header.number(name) if header.get(name) else None) for name in names]
+    stated = [args.get(name, azimuth) for name, azimuth in zip(names, stored, strict=True)]
     if stated == [None, None]:
-        args.warn("ilazim= and clazim= are unknown, so x (axis 2) is taken to run east and y (axis 3) north")
-        return 90.0, 0.0
+        return None
     for name, azimuth, needed in zip(names, stated, spans, strict=True):
         if azimuth is None and needed:
             raise InputError(

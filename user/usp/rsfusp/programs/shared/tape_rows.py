@@ -12,9 +12,10 @@ from rsfusp.cli.units import length_ratio
 from rsfusp.errors import InputError
 from rsfusp.io.reader import Input
 from rsfusp.io.segy.origin import TAPE_NUMBER, Origin
-from rsfusp.io.table import COLUMN, STANDARD_KEYS, TraceTable
+from rsfusp.io.table import COLUMN, STANDARD_KEYS, TraceTable, live_rows
 from rsfusp.parallel.memory import require_memory
 from rsfusp.parallel.threads import spans
+from rsfusp.programs.shared.imported import FILLED
 from rsfusp.programs.shared.traces import open_table
 
 _BLOCK = 4096
@@ -38,6 +39,11 @@ class TapeRows:
         self.traces = data.traces
         self._padded = False
         if self.table is None:
+            if run["table"] and "head" in data.header:
+                run.warn(
+                    f"{data.name} has lost its trace table, as by interpolation, so new headers are made "
+                    "from its axes, with lines counted from 1 and no coordinates; give tfile=, or table=n"
+                )
             return
         file = self.table.file
         if file.n1 < _STANDARD or file.header.get("segy", "y")[:1] == "n":
@@ -79,6 +85,8 @@ class TapeRows:
         rows = np.rint(self.table.rows(first, len(live)).astype(np.float64))
         if self._padded:
             rows[live & (rows[:, _STANDARD] == 0), COLUMN["trid"]] = 1
+        if self._data.header.get(FILLED) == "y":
+            rows[live & ~live_rows(rows), COLUMN["trid"]] = 1
         return rows
 
     def _from_axes(self, first: int, live: NDArray[np.bool_]) -> NDArray[np.float64]:

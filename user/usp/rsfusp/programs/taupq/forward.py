@@ -18,10 +18,11 @@ from rsfusp.io.writer import Output
 from rsfusp.parallel.memory import MB, require_memory
 from rsfusp.parallel.threads import ordered_map, spans
 from rsfusp.programs.shared.cube import Cube
+from rsfusp.programs.shared.imported import header_azimuths, open_traces
 from rsfusp.programs.shared.rolling import begin_lines, drain, roll
-from rsfusp.programs.shared.traces import Traces, open_table
+from rsfusp.programs.shared.spacing import read_compass
 from rsfusp.programs.taupq.design import describe, read_design
-from rsfusp.programs.taupq.record import DIP_LABEL, Record
+from rsfusp.programs.taupq.record import DIP_LABEL, Record, panel_labels
 
 #: A slab, the place between its wanted line and the next, its traces, and where their outputs start in time.
 Piece = tuple[Slab[Complexes], int, range, Ints]
@@ -29,11 +30,26 @@ Piece = tuple[Slab[Complexes], int, range, Ints]
 _BEST_PIECE_BYTES = 32 * MB
 
 
+def _known_compass(run: Run, cube: Cube) -> tuple[float, float] | None:
+    """For a sector that the reverse may be given. Until then, bad azimuths in the header are harmless."""
+    try:
+        return read_compass(run, header_azimuths(cube.header), (cube.grid.dx, cube.grid.dy), cube.spans)
+    except InputError:
+        if run.given("ilazim") or run.given("clazim"):
+            raise
+        return None
+
+
 def _declare_panels(run: Run, cube: Cube, transform: ForwardTransform) -> Output:
     design, grid, (time, *places) = transform.design, cube.grid, cube.output_axes()
     spacing = cube.spans[0] * grid.dx / grid.ilinterp, cube.spans[1] * grid.dy / grid.clinterp
-    flags = run.units.depth, cube.reject, grid.fill
-    record = Record(design.mute, design.dip_steps, spacing, cube.band, cube.window, time.label, *flags)
+    compass = _known_compass(run, cube)
+    mute = replace(design.mute, compass=compass or design.mute.compass)
+    flags = run.units.depth, cube.reject, grid.fill, compass is not None
+    record = Record(
+        mute, design.dip_steps, spacing, cube.band, cube.window, time.label, *flags, [time, *places]
+    )
+    places = [replace(axis, label=label) for axis, label in zip(places, panel_labels(places), strict=True)]
     keys = record.keys() | cube.output_keys() | {"distance_unit": run.units.distance}
     tau = time if run.units.depth else replace(time, label="Tau")
     output = run.output([tau, Axis(len(transform.p), 1, 1, DIP_LABEL), *places], keys)
@@ -54,12 +70,14 @@ def forward(run: Run, data: Input) -> None:
         fixed_bytes + (run.threads + 1) * panel_bytes, "lower ilhw=, clhw=, smax=, f4= or threads="
     )
     size = max(1, int(min(_BEST_PIECE_BYTES, run.memory / 2 / (run.threads + 1)) / panel_bytes))
-    traces = Traces(run, data, open_table(run, data))
+    traces = open_traces(run, data)
     output = _declare_panels(run, cube, transform)
     table = None
     if run.given("dips"):
         axes = [Axis(2, label="p, q"), output.axes[1]]
-        table = run.output(axes, {"unit": run.units.name(Dim.SLOWNESS)}, key="dips", history=Header())
+        table = run.output(
+            axes, {"label": "Dip", "unit": run.units.name(Dim.SLOWNESS)}, key="dips", history=Header()
+        )
     share = begin_lines(run, cube, [(output, grid.clinterp)])
     if table and run.team.leads:
         table.write(np.stack([transform.p, transform.q], 1))

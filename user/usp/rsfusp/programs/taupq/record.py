@@ -1,13 +1,13 @@
 """The header keys in which sfradon3d mode=forward tells mode=reverse what the panels are."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from rsfusp.dipfilter.mute import DipMute
 from rsfusp.dsp.tapers import Corners
 from rsfusp.errors import InputError
-from rsfusp.io.header import NUMBER, Header, Value
+from rsfusp.io.header import MAX_AXES, NUMBER, Axis, Header, Value
 
 VERSION = 1
 DIP_LABEL = "Dip number"
@@ -15,6 +15,7 @@ _PREFIX = "radon3d_"
 _VERSION_KEY = f"{_PREFIX}version"
 #: What the reverse writes, as keys cannot be deleted.
 UNDONE: dict[str, Value] = {_VERSION_KEY: ""}
+_FLAGS = ("depth", "reject", "filled", "oriented")
 _TAPERS = ("p", "q", "s", "azimuth")
 
 
@@ -37,9 +38,22 @@ def _pair(header: Header, name: str) -> tuple[float, float]:
     return first, second
 
 
+def panel_labels(places: Sequence[Axis]) -> list[str]:
+    """Labels for x, y and further axes that tell them apart, wherever other programs move them."""
+    labels = [axis.label for axis in places]
+    return [
+        label if label and labels.count(label) == 1 else f"{label or 'Cube'} axis {number}"
+        for number, label in enumerate(labels, 2)
+    ]
+
+
 @dataclass(frozen=True)
 class Record:
-    """`steps` bound the steps in p and q. `spacing` is between panels, or 0 where no window spanned."""
+    """`steps` bound the steps in p and q. `spacing` is between panels, or 0 where no window spanned.
+
+    `axes` are those of the cube that the panels stood for, if recorded. `oriented` says that the mute's
+    compass was stated, not assumed.
+    """
 
     mute: DipMute
     steps: tuple[float, float]
@@ -50,6 +64,8 @@ class Record:
     depth: bool
     reject: bool
     filled: bool
+    oriented: bool
+    axes: list[Axis]
 
     def keys(self) -> dict[str, Value]:
         mute = self.mute
@@ -65,8 +81,11 @@ class Record:
             "band": _text(self.band),
             "window": _text(self.window),
             "label1": self.label,
-            **{name: "y" if getattr(self, name) else "n" for name in ("depth", "reject", "filled")},
+            **{name: "y" if getattr(self, name) else "n" for name in _FLAGS},
+            "naxes": len(self.axes),
         }
+        for number, axis in enumerate(self.axes, 1):
+            keys |= axis.keys(number)
         return {_PREFIX + name: value for name, value in keys.items()}
 
     @staticmethod
@@ -91,9 +110,12 @@ class Record:
                 f"{_PREFIX}steps= of {header.name} does not fit its dips; run mode=forward again"
             )
         band, window = (Corners(*_numbers(header, name, 4)) for name in ("band", "window"))
-        depth, reject, filled = (header.get(_PREFIX + name) == "y" for name in ("depth", "reject", "filled"))
+        depth, reject, filled, oriented = (header.get(_PREFIX + name) == "y" for name in _FLAGS)
         label = header.get(f"{_PREFIX}label1", "")
-        return Record(mute, steps, _pair(header, "spacing"), band, window, label, depth, reject, filled)
+        count = min(header.integer(f"{_PREFIX}naxes", 0), MAX_AXES - 1)
+        axes = [header.axis(number, _PREFIX) for number in range(1, count + 1)] if count > 2 else []
+        spacing = _pair(header, "spacing")
+        return Record(mute, steps, spacing, band, window, label, depth, reject, filled, oriented, axes)
 
 
 def holds_panels(header: Header) -> bool:

@@ -6,22 +6,24 @@ from dataclasses import replace
 import numpy as np
 
 from rsfusp.cli.run import Run
-from rsfusp.cli.units import Units
+from rsfusp.cli.units import Units, length_ratio
 from rsfusp.dipfilter.lines import Grid
 from rsfusp.dipfilter.taupq import ReverseTransform, panel_dips
-from rsfusp.dsp.arrays import Floats, apply_top_mutes, mute_ends, peaks
+from rsfusp.dsp.arrays import Floats, apply_top_mutes, mute_ends
 from rsfusp.dsp.fourier import fast_length
 from rsfusp.errors import InputError
-from rsfusp.io.header import Axis
+from rsfusp.io.header import MAX_AXES, Axis, Header
 from rsfusp.io.reader import Input
 from rsfusp.parallel.memory import MB, require_memory
 from rsfusp.parallel.threads import ordered_map, spans
 from rsfusp.programs.shared.corners import read_band, read_time_window
 from rsfusp.programs.shared.cube import Cube, read_range
 from rsfusp.programs.shared.dips import any_corner, read_narrower_mute
+from rsfusp.programs.shared.imported import Azimuths, find_axes
 from rsfusp.programs.shared.rolling import begin_lines
-from rsfusp.programs.shared.traces import Traces, open_table, refuse_non_finite
-from rsfusp.programs.taupq.record import UNDONE, Record
+from rsfusp.programs.shared.traces import refuse_non_finite
+from rsfusp.programs.taupq.record import DIP_LABEL, UNDONE, Record, panel_labels
+from rsfusp.programs.taupq.reference import Original, Reference
 
 _BEST_PIECE_BYTES = 8 * MB
 
@@ -31,12 +33,50 @@ def _further(wanted: Floats, applied: Floats) -> Floats:
     return np.where(wanted < applied - 1e-9, wanted / np.maximum(applied, 1e-9), 1).astype(np.float32)
 
 
+def _place_axes(header: Header, record: Record) -> list[Axis]:
+    """x, y and further axes. Those of length 1 go back to where they were before sfwindow squeezed them."""
+    if not record.axes:
+        return header.axes(at_least=4)[2:]
+    now, then = [header.axis(number) for number in range(3, MAX_AXES + 1)], record.axes[1:]
+    labels = panel_labels(then)
+    order = find_axes(labels, [axis.label for axis in now])
+    order += [place for place, axis in enumerate(now) if place not in order and axis.n > 1]
+    long = [place for place in order if now[place].n > 1]
+    if long != sorted(long):
+        raise InputError(
+            f"{header.name} has been transposed; put its axes back in the order "
+            f"tau, {DIP_LABEL}, {', '.join(labels)}"
+        )
+    axes = [now[place] for place in order]
+    for index, (axis, before) in enumerate(zip(axes, then, strict=False)):
+        if axis.label == labels[index]:
+            # An axis without a unit picks up that of the axis whose place it takes.
+            unit = axis.unit if order[index] == index and before.unit else before.unit
+            axes[index] = replace(axis, label=before.label, unit=unit)
+    return axes
+
+
+def _spacing(record: Record, axes: list[Axis], index: int) -> float:
+    """The signed distance between panels along x (1) or y (2), which a window or reversal changes."""
+    spacing, now = record.spacing[index - 1], axes[index]
+    then = record.axes[index] if record.axes else now
+    if not now.d * then.d or (now.n == then.n and now.d * then.d > 0):
+        return spacing
+    return spacing * now.d * length_ratio(now.unit, then.unit) / then.d
+
+
+def _azimuths(record: Record, grid: Grid) -> Azimuths:
+    """Those of rising trace and line numbers, from the recorded ones of growing x and y."""
+    along, across = record.mute.compass
+    return (along + 180 * (grid.dx < 0), across + 180 * (grid.dy < 0)) if record.oriented else (None, None)
+
+
 def _read_cube(run: Run, data: Input, record: Record) -> Cube:
     """The cube that the panels stand for."""
     header = data.header
     run.units = Units.of(header).as_depth() if record.depth else Units.of(header)
     time = replace(header.time_axis(), label=record.label)
-    axes = [time, *header.axes(at_least=4)[2:]]
+    axes = [time, *_place_axes(header, record)]
     reject, factors = (
         run["reject"] if run.given("reject") else record.reject,
         (run["ilinterp"], run["clinterp"]),
@@ -47,7 +87,7 @@ def _read_cube(run: Run, data: Input, record: Record) -> Cube:
             raise InputError(f"{run.spelling(name)} cannot be used with {why}; leave it out")
     if run["interp"] and not record.filled:
         raise InputError("dead traces have empty panels; give interp=y to mode=forward")
-    dx, dy = record.spacing
+    dx, dy = _spacing(record, axes, 1), _spacing(record, axes, 2)
     grid = Grid(time.n, axes[1].n, axes[2].n, time.d, dx or 1.0, dy or 1.0, *factors, fill=record.filled)
     band = read_band(run, time) if any_corner(run, "f") else record.band
     window = read_time_window(run, time) if any_corner(run, "t") else record.window
@@ -57,12 +97,13 @@ def _read_cube(run: Run, data: Input, record: Record) -> Cube:
 
 def _read_transform(run: Run, data: Input, record: Record, cube: Cube) -> ReverseTransform:
     grid, (p, q, _) = cube.grid, panel_dips(record.mute, record.steps)
-    if (found := data.header.axis(2).n) != len(p):
+    dips = data.header.axis(2)
+    if dips.n != len(p) or dips.d < 0 or (record.axes and dips.label in panel_labels(record.axes[1:])):
         raise InputError(
-            f"{data.name} has n2={found} but mode=forward wrote {len(p)} dips; "
+            f"{data.name} has n2={dips.n} d2={dips.d:g} ({dips.label}) but mode=forward wrote {len(p)} dips; "
             "keep that axis whole and in place, and mute dips with s1..s4 or p1..q4"
         )
-    mute = read_narrower_mute(run, cube, record.mute)
+    mute = read_narrower_mute(run, cube, record.mute, _azimuths(record, grid))
     weights = _further(mute.weights(p, q), record.mute.weights(p, q))
     if not weights.any():
         raise InputError("the mute selects none of the dips that mode=forward wrote; widen one of the two")
@@ -72,38 +113,19 @@ def _read_transform(run: Run, data: Input, record: Record, cube: Cube) -> Revers
     return ReverseTransform(grid.nt, weights, delays)
 
 
-class _Reference:
-    """The original cube, of which the panels may cover only a part."""
-
-    def __init__(self, run: Run, file: Input, cube: Cube) -> None:
-        self.traces, self.cube = Traces(run, file, open_table(run, file)), cube
-        self.axes = file.header.axes(at_least=3)
-        starts = [
-            self._start(mine, theirs) for mine, theirs in zip(cube.axes[1:3], self.axes[1:], strict=False)
-        ]
-        cubes = file.traces // (self.axes[1].n * self.axes[2].n)
-        if min(starts) < 0 or file.n1 != cube.grid.nt or cubes != cube.count:
-            raise InputError(f"{file.name} is not on the grid of the panels; give the input of mode=forward")
-        self.first_trace, self.first_line = starts
-
-    @staticmethod
-    def _start(part: Axis, whole: Axis) -> int:
-        """Where `part` starts on `whole`, or -1. Madagascar's programs round both to six digits."""
-        if part.n == 1 == whole.n:
-            return 0
-        if not whole.d or abs(part.d / whole.d - 1) > 1e-4:
-            return -1
-        start = 0 if part.n == whole.n else round((part.o - whole.o) / whole.d)
-        return start if start + part.n <= whole.n else -1
-
-    def line(self, number: int, line: int) -> Floats:
-        """The wanted traces of a line of cube `number`, with the dead ones zeroed."""
-        row = (number * self.axes[2].n + self.first_line + line) * self.axes[1].n
-        samples, live = self.traces.read(
-            row + self.first_trace + self.cube.traces.start, len(self.cube.traces)
-        )
-        samples[~live] = 0
-        return samples
+def _open_reference(run: Run, cube: Cube, record: Record) -> Reference | None:
+    file = run.auxiliary("ref")
+    reference = Reference(run, file, cube, record) if file else None
+    if cube.reject or run.given("noise"):
+        why = "reject=y" if cube.reject else "noise="
+        if not reference:
+            raise InputError(f"{why} subtracts from the original cube; name it with ref=")
+        if not reference.has_every_trace:
+            raise InputError(
+                f"{why} subtracts from the original cube, and some panels lie between its traces; "
+                "leave ilinterp= and clinterp= out of mode=forward"
+            )
+    return reference
 
 
 def _taper_further(traces: Floats, cube: Cube, record: Record) -> Floats:
@@ -115,29 +137,28 @@ def _taper_further(traces: Floats, cube: Cube, record: Record) -> Floats:
     return traces * _further(cube.window.weights(times), record.window.weights(times))
 
 
-def _finish(summed: Floats, original: Floats | None, cube: Cube, record: Record) -> list[Floats]:
+def _finish(summed: Floats, original: Original | None, cube: Cube, record: Record) -> list[Floats]:
     """One line's (traces, places, nt) as its output lines and, given the `original`, its noise."""
     grid, traces, starts = cube.grid, _taper_further(summed, cube, record), mute_ends(summed[:, 0])
     if original is not None:
-        live = peaks(original) > 0
         if cube.reject:
-            traces = original[:, None] - traces
-        starts = np.where(live, mute_ends(original), starts if grid.fill and not cube.reject else grid.nt)
+            traces = original.samples[:, None] - traces
+        starts = np.where(
+            original.live, original.starts, starts if grid.fill and not cube.reject else grid.nt
+        )
     apply_top_mutes(traces, starts[:, None])
     lines = traces.reshape(len(traces), grid.clinterp, grid.ilinterp, grid.nt).swapaxes(0, 1)
     lines = lines.reshape(grid.clinterp, -1, grid.nt)[:, : (len(traces) - 1) * grid.ilinterp + 1]
-    return [lines] if original is None else [lines, (original - traces[:, 0]) * live[:, None]]
+    return (
+        [lines] if original is None else [lines, (original.samples - traces[:, 0]) * original.live[:, None]]
+    )
 
 
 def reverse(run: Run, data: Input) -> None:
     record = Record.of(data.header)
     cube = _read_cube(run, data, record)
     grid, transform = cube.grid, _read_transform(run, data, record, cube)
-    file = run.auxiliary("ref")
-    if not file and (cube.reject or run.given("noise")):
-        why = "reject=y" if cube.reject else "noise="
-        raise InputError(f"{why} subtracts from the original cube; name it with ref=")
-    reference = _Reference(run, file, cube) if file else None
+    reference = _open_reference(run, cube, record)
     outputs = [(run.output(cube.output_axes(), cube.output_keys() | UNDONE), grid.clinterp)]
     if run.given("noise"):
         outputs.append(
