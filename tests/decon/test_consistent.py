@@ -5,7 +5,9 @@ import pytest
 from scipy.signal import lfilter
 
 from rsfusp.decon import cepstra, normal
-from rsfusp.decon.normal import NormalMatrix, add_rows
+from rsfusp.decon.normal import NormalMatrix, sums_by_cell
+from rsfusp.decon.wiener import Segments
+from rsfusp.dsp.tapers import ramp
 from support import DT, TIME, axis, field, header, messages, read, sf, sh, snr, write
 
 TAPS = 16
@@ -167,10 +169,26 @@ def test_normal_equations_equal_dense_least_squares(monkeypatch, dense):
     matrix, sums = NormalMatrix(31, lambda array: None), np.zeros((31, 21))
     for part in np.split(np.arange(300), 15):
         matrix.add(cells[part], weights[part])
-        add_rows(sums, cells[part], np.column_stack([np.ones(20), values[part]]) * weights[part, None])
+        rows = np.column_stack([np.ones(20), values[part]]) * weights[part, None]
+        for occupied, summed in sums_by_cell(cells[part], rows):
+            sums[occupied] += summed
     design, root = np.eye(31)[cells].sum(1), np.sqrt(weights)[:, None]
     expected = design @ np.linalg.lstsq(design * root, values * root)[0]
     assert snr(expected, design @ matrix.solve(sums[:, 0], sums[:, 1:], 1e-8)) > 70
+
+
+@pytest.mark.parametrize("scale", [1, 1e-25, 1e25])
+def test_tapered_correlations_equal_those_of_tapered_traces(scale):
+    traces, width = np.random.default_rng(0).standard_normal((80, 100)).astype(np.float32), 8
+    firsts, stops = np.arange(80) // 2, 100 - np.arange(80) // 2
+    segment = Segments(traces * np.float32(scale), np.ones(80, bool), firsts, stops, TAPS)
+    sums, fade = segment.sums(TAPS), ramp(np.arange(width), -1, width)
+    found = cepstra._tapered_sums(segment, sums, width).T / sums[:, :1]
+    for trace, first, stop, row in zip(traces, firsts, stops, found, strict=True):
+        part = trace[first:stop]
+        faded = part * np.r_[fade, np.ones(len(part) - 2 * width), fade[::-1]]
+        expected = np.correlate(faded, faded, "full")[len(part) - 1 :][:TAPS] / (part @ part)
+        np.testing.assert_allclose(row, expected, atol=2e-6)
 
 
 def test_the_iterative_solve_gives_the_direct_result(line, monkeypatch):

@@ -6,6 +6,7 @@ Convolution adds them, and the first few coefficients describe a spectrum's broa
 from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from rsfusp.decon.design import Design
 from rsfusp.decon.lags import autocorrelate
@@ -17,6 +18,8 @@ from rsfusp.dsp.tapers import ramp
 
 # Up to this many entries, a matrix of cosines is faster than an FFT.
 _LARGEST_MATRIX = 1 << 18
+# Powers within this many nepers of 1 need no scaling in single precision.
+_SAFE_LOG = 30
 
 
 def cepstrum_length(design: Design) -> int:
@@ -24,31 +27,46 @@ def cepstrum_length(design: Design) -> int:
     return max(2 * design.taps + 2 * (design.gap - 1), 16)
 
 
-def _taper_ends(segment: Segments, width: int) -> Floats:
-    """The samples, faded in and out where the window or a mute cuts them, in place."""
-    samples, steps = segment.samples, np.arange(width)
-    fade, rows = ramp(steps, -1, width).astype(np.float32), np.flatnonzero(segment.usable)[:, None]
-    for edge, inward in ((segment.first, steps), (segment.stop - 1, -steps)):
-        if np.all(edge == edge[0]) and len(rows):
-            samples[:, np.clip(edge[0] + inward, 0, samples.shape[1] - 1)] *= fade
-        else:
-            samples[rows, np.clip(edge[rows] + inward, 0, samples.shape[1] - 1)] *= fade
-    return samples
+def _fading_change(ends: Floats, fade: Floats, taps: int) -> Floats:
+    """What fading in the first samples adds to each lag. `ends` is (samples, traces), as is the result."""
+    width = len(fade)
+    both = np.stack([ends, ends])
+    both[0, :width] *= fade[:, None]
+    leading = both[:, :width] * np.array([1, -1], np.float32)[:, None, None]
+    return np.einsum("sti,stik->ki", leading, sliding_window_view(both, taps, axis=1))
 
 
-def measure_cepstra(segment: Segments, design: Design, correlations: Floats, level: Floats) -> Floats:
-    """The maximum-entropy spectrum of each segment, whose samples are used up. Zero where not usable.
+def _tapered_sums(segment: Segments, sums: Floats, width: int) -> Floats:
+    """`sums` as (lags, traces), had the samples been faded in and out where the window or a mute cuts them.
 
-    The ends are tapered, or their leakage would fill in everything 30 dB below the peak. `correlations`
-    and `level` are the segment's own, untapered.
+    Only products near the ends change, so the rest are not formed again.
     """
-    width = min(max(8, design.span // 50), design.span // 4)
-    tapered = autocorrelate(_taper_ends(segment, width), design.taps)
-    scale, mean_square = segment.power_scale, np.exp(level)
+    taps, steps = sums.shape[1], np.arange(width)
+    fade, reach = ramp(steps, -1, width).astype(np.float32), width + taps - 1
+    tapered = np.array(sums.T, np.float64, order="C")
+    apart = segment.usable & (segment.stop - segment.first >= width + reach)
+    if len(rows := np.flatnonzero(apart)):
+        stretches = sliding_window_view(segment.samples, reach, axis=1)
+        head, tail = stretches[rows, segment.first[rows]], stretches[rows, segment.stop[rows] - reach]
+        change = sum(_fading_change(np.ascontiguousarray(end.T), fade, taps) for end in (head, tail[:, ::-1]))
+        tapered[:, slice(None) if apart.all() else rows] += change
+    if len(rows := np.flatnonzero(segment.usable & ~apart)):
+        samples, each = segment.samples[rows], np.arange(len(rows))[:, None]
+        for edge, inward in ((segment.first, steps), (segment.stop - 1, -steps)):
+            samples[each, np.clip(edge[rows, None] + inward, 0, samples.shape[1] - 1)] *= fade
+        tapered[:, rows] = autocorrelate(samples, taps).T
+    return tapered
+
+
+def measure_cepstra(segment: Segments, design: Design, sums: Floats) -> Floats:
+    """The maximum-entropy spectrum of each segment, whose own `sums` are given. Zero where not usable.
+
+    The ends are tapered, or their leakage would fill in everything 30 dB below the peak.
+    """
+    lags = _tapered_sums(segment, sums, min(max(8, design.span // 50), design.span // 4))
     # Where an end holds most of the energy, it is the onset of a lone wavelet and not a cut.
-    lone = tapered[:, 0] * scale < mean_square / 2
-    tapered[lone], scale = correlations[lone], np.where(lone, mean_square, scale)
-    lags = np.array(tapered.T, np.float64, order="C")
+    lone = lags[0] < sums[:, 0] / 2
+    lags[:, lone] = sums[lone].T
     lags[0] = np.where(lags[0] > 0, lags[0], 1) * (1 + design.least_white)
     filters, power = spiking_filters(lags)
     # The logarithm of 1 / filter as a power series, with term k multiplied by k.
@@ -58,7 +76,7 @@ def measure_cepstra(segment: Segments, design: Design, correlations: Floats, lev
         past = min(k, design.taps) - 1
         terms[k] -= np.einsum("ki,ki->i", filters[1 : past + 1], terms[k - 1 : k - 1 - past : -1])
     terms[1:] /= np.arange(1, len(terms))[:, None]
-    terms[0] = np.log(np.where(segment.usable, power * scale, 1))
+    terms[0] = np.log(np.where(segment.usable, power * segment.power_scale, 1))
     return np.array(terms.T, np.float32, order="C")
 
 
@@ -95,16 +113,18 @@ def even_series(spectra: Floats, count: int) -> Floats:
 
 
 def relative_power(cepstra: Floats) -> tuple[Floats, Floats]:
-    """Power spectra with a peak of 1, and the logarithm of the true peak, shaped to broadcast."""
-    spectra = log_spectra(cepstra)
-    peak = spectra.max(axis=-1, keepdims=True)
-    spectra -= peak
-    return np.exp(spectra, out=spectra), peak
+    """Power spectra, each over a factor that keeps it in range, and the factor's log, shaped to broadcast."""
+    spectra, level = log_spectra(cepstra), np.zeros((*cepstra.shape[:-1], 1), np.float32)
+    # The peak of each row costs as much as the transform, and is seldom needed.
+    if max(spectra.max(initial=0), -cepstra[..., 0].min(initial=0)) > _SAFE_LOG:
+        level = spectra.max(axis=-1, keepdims=True)
+        spectra -= level
+    return np.exp(spectra, out=spectra), level
 
 
 def prewhitened(cepstra: Floats, white: float) -> Floats:
     """With `white` times each spectrum's mean power added at every frequency."""
     if not white:
         return cepstra
-    power, peak = relative_power(cepstra)
-    return even_series(np.log(power + white * even_series(power, 1)) + peak, cepstra.shape[-1])
+    power, level = relative_power(cepstra)
+    return even_series(np.log(power + white * even_series(power, 1)) + level, cepstra.shape[-1])

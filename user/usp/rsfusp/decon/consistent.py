@@ -91,8 +91,8 @@ class SurfaceFilters:
             total += table.take(places[term], axis=0)
         if self._fits:
             total[..., 1:] += self._common[:, 1:]
-            power, peak = relative_power(total)
-            return even_series(power, self._design.taps), peak[..., 0]
+            power, factor = relative_power(total)
+            return even_series(power, self._design.taps), factor[..., 0]
         level = np.zeros(total.shape[:2])
         for term, table in self._levels.items():
             level += table[places[term]]

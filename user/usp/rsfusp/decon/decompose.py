@@ -3,15 +3,15 @@
 The split of log spectra by least squares follows Cary and Lorentz (1993).
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rsfusp.decon.cepstra import cepstrum_length, measure_cepstra
 from rsfusp.decon.design import Design
-from rsfusp.decon.normal import NormalMatrix, Reduce, add_rows
+from rsfusp.decon.normal import NormalMatrix, Reduce, sums_by_cell
 from rsfusp.decon.wiener import moved_out, segments
 from rsfusp.dsp.arrays import Bools, Floats, Ints
 
@@ -58,12 +58,13 @@ def measure(
     """One `Measured` for each window, and the traces that any window could use. `cells` is (traces, 3)."""
     windows, used = [], np.zeros(len(traces), bool)
     for segment in segments(traces, live, design, moved_out(design, distances)):
-        correlations, level = segment.correlations(design.taps)
-        cepstra = measure_cepstra(segment, design, correlations, level)
+        sums = segment.sums(design.taps)
+        correlations, level = segment.normalised(sums)
+        cepstra = measure_cepstra(segment, design, sums)
         outline = np.column_stack([level.astype(np.float32), cepstra[:, 1 : 1 + _OUTLINE]])
-        kept = segment.usable
-        windows.append(Measured(cells[kept], outline[kept], correlations[kept], cepstra[kept]))
-        used |= kept
+        parts = cells, outline, correlations, cepstra
+        windows.append(Measured(*(parts if segment.usable.all() else (p[segment.usable] for p in parts))))
+        used |= segment.usable
     return windows, used
 
 
@@ -86,11 +87,19 @@ class _Weighting:
 
 
 class Decomposition:
-    """One window's fit over `size` cells. `replay(n)` gives the first n parts of every `Measured` again."""
+    """One window's fit over `size` cells. `replay(n)` gives the first n parts of every `Measured` again.
+
+    `mapper` works as `map` does, perhaps in threads.
+    """
 
     def __init__(
-        self, replay: Callable[[int], Iterable[Sequence[np.ndarray]]], size: int, reduce: Reduce
+        self,
+        replay: Callable[[int], Iterable[Sequence[np.ndarray]]],
+        size: int,
+        reduce: Reduce,
+        mapper: Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]],
     ) -> None:
+        self._map = mapper
         self._replay = replay
         self._size = size
         self._reduce = reduce
@@ -98,10 +107,21 @@ class Decomposition:
         #: Traces that got less than half weight, once `solve` has run.
         self.suspects = 0
 
-    def _weighted(self, parts: int) -> Iterator[tuple[Floats, Sequence[np.ndarray]]]:
-        for block in self._replay(parts):
+    def _gather(self, parts: int, width: int, columns: Callable[..., Floats]) -> tuple[NormalMatrix, Floats]:
+        """The matrix, and each cell's sums of `columns(weights, outline, ...)`, which has a row a trace."""
+
+        def summed(block: Sequence[np.ndarray]) -> tuple[Ints, Floats, list[tuple[Ints, Floats]]]:
             cells, outline = block[:2]
-            yield self._weighting.weights(cells, outline) if self._weighting else np.ones(len(cells)), block
+            weights = self._weighting.weights(cells, outline) if self._weighting else np.ones(len(cells))
+            return cells, weights, sums_by_cell(cells, columns(weights, *block[1:]))
+
+        matrix, sums = NormalMatrix(self._size, self._reduce), np.zeros((self._size, width))
+        for cells, weights, terms in self._map(summed, self._replay(parts)):
+            matrix.add(cells, weights)
+            for occupied, values in terms:
+                sums[occupied] += values
+        self._reduce(sums)
+        return matrix, sums
 
     @staticmethod
     def _split(
@@ -114,11 +134,9 @@ class Decomposition:
         return mean, matrix.solve(weights, centred, tolerance)
 
     def _fit_outlines(self) -> _Weighting:
-        matrix, sums = NormalMatrix(self._size, self._reduce), np.zeros((self._size, 2 + _OUTLINE))
-        for weights, (cells, outline) in self._weighted(2):
-            matrix.add(cells, weights)
-            add_rows(sums, cells, np.column_stack([weights, outline * weights[:, None]]))
-        self._reduce(sums)
+        matrix, sums = self._gather(
+            2, 2 + _OUTLINE, lambda weights, outline: np.column_stack([weights, outline * weights[:, None]])
+        )
         mean, terms = self._split(matrix, sums[:, 0], sums[:, 1:], _ROUGH)
         return _Weighting(mean, terms, np.ones(2))
 
@@ -141,16 +159,16 @@ class Decomposition:
 
     def solve(self, design: Design, groups: Sequence[Ints]) -> list[CellValues]:
         """The values of each of `groups`, the cells of a term that lie inside the survey."""
-        matrix = NormalMatrix(self._size, self._reduce)
-        split = slice(3 + design.taps, 4 + design.taps + cepstrum_length(design))
-        sums = np.zeros((self._size, split.stop))
-        for weights, (cells, outline, correlations, cepstra) in self._weighted(4):
-            matrix.add(cells, weights)
-            ones = np.ones(len(cells))
+
+        def columns(weights: Floats, outline: Floats, correlations: Floats, cepstra: Floats) -> Floats:
+            ones = np.ones(len(weights))
             values = np.column_stack([ones, weights < 0.5, ones, correlations, outline[:, 0], cepstra])
-            values[:, 2:] *= weights[:, None]
-            add_rows(sums, cells, values)
-        self._reduce(sums)
+            lowered = np.flatnonzero(weights < 1)
+            values[lowered, 2:] *= weights[lowered, None]
+            return values
+
+        split = slice(3 + design.taps, 4 + design.taps + cepstrum_length(design))
+        matrix, sums = self._gather(4, split.stop, columns)
         hits, weights, self.suspects = sums[:, 0], sums[:, 2], round(sums[:, 1].sum() / 3)
         mean, terms = self._split(matrix, weights, sums[:, split], _FINE)
         del matrix

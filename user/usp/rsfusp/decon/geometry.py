@@ -143,17 +143,17 @@ class Distinct:
         self._waiting = 0
 
     def add(self, points: Complexes) -> None:
-        self._parts.append(_distinct(points))
+        self._parts.append(distinct(points))
         self._waiting += len(self._parts[-1])
         if self._waiting > max(len(self._parts[0]), 1 << 16):
             self.sorted()
 
     def sorted(self) -> Complexes:
-        self._parts, self._waiting = [_distinct(np.concatenate(self._parts))], 0
+        self._parts, self._waiting = [distinct(np.concatenate(self._parts))], 0
         return self._parts[0]
 
 
-def _distinct(points: Complexes) -> Complexes:
+def distinct(points: Complexes) -> Complexes:
     # np.unique would import numpy.ma, and hashes complex numbers more slowly than this sorts them.
     points = np.sort(points)
     return points[np.concatenate([np.ones(min(len(points), 1), bool), points[1:] != points[:-1]])]

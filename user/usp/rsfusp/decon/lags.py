@@ -11,7 +11,7 @@ from rsfusp.dsp.arrays import Floats
 # Samples in a row of the matrix that a trace is folded into.
 _ROW = 16
 # Working arrays of about this many samples stay in the processor's cache.
-_CACHED = 1 << 17
+_CACHED = 1 << 18
 
 
 def autocorrelate(traces: Floats, lags: int) -> Floats:

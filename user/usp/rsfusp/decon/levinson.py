@@ -1,8 +1,19 @@
 """Levinson's recursion for many real Toeplitz systems at once. Lag is the first axis, system the second."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from rsfusp.dsp.arrays import Floats
+
+
+@contextmanager
+def _unbuffered() -> Iterator[None]:
+    """NumPy copies rows shorter than its buffer into it, which here doubles the cost of each step."""
+    with np.errstate():
+        np.setbufsize(512)
+        yield
 
 
 def _raise_order(correlations: Floats, error_filter: Floats, power: Floats, order: int) -> None:
@@ -15,6 +26,7 @@ def _raise_order(correlations: Floats, error_filter: Floats, power: Floats, orde
     power *= 1 - reflection * reflection
 
 
+@_unbuffered()
 def spiking_filters(correlations: Floats) -> tuple[Floats, Floats]:
     """Unit-lag prediction-error filters, as long as `correlations`, and the power of their errors."""
     error_filter, power = np.zeros_like(correlations), correlations[0].copy()
@@ -24,6 +36,7 @@ def spiking_filters(correlations: Floats) -> tuple[Floats, Floats]:
     return error_filter, power
 
 
+@_unbuffered()
 def solve_toeplitz(correlations: Floats, targets: Floats) -> Floats:
     """x with sum over j of correlations[|k - j|] x[j] = targets[k]."""
     error_filter, solution, power = np.zeros_like(targets), np.zeros_like(targets), correlations[0].copy()

@@ -23,11 +23,15 @@ _PAIRS_AT_ONCE = 1 << 20
 _PAIRS = ([0, 0, 1], [1, 2, 2])
 
 
-def add_rows(sums: Floats, cells: Ints, values: Floats) -> None:
-    """sums[cell] += row of `values`, for each of a trace's three `cells`."""
-    width, flat = sums.shape[1], np.ravel(values).astype(np.float64, copy=False)
-    for cell in cells.T.astype(np.intp):
-        np.add.at(sums.reshape(-1), np.ravel(cell[:, None] * width + np.arange(width)), flat)
+def sums_by_cell(cells: Ints, values: Floats) -> list[tuple[Ints, Floats]]:
+    """For each term: the distinct `cells` (traces, 3), and the sum of the rows of `values` in each."""
+    terms = []
+    for cell in cells.T:
+        order = np.argsort(cell, kind="stable")
+        ranked = cell[order]
+        starts = np.flatnonzero(np.diff(ranked, prepend=-1))
+        terms.append((ranked[starts], np.add.reduceat(values.take(order, axis=0), starts)))
+    return terms
 
 
 class NormalMatrix:

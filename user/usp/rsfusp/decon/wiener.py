@@ -10,13 +10,28 @@ from rsfusp.decon.levinson import solve_toeplitz, spiking_filters
 from rsfusp.dsp.arrays import Bools, Floats, Ints, mute_ends, peaks
 
 _TINY = float(np.finfo(np.float32).tiny)
+# Sums of squares that leave single precision room on either side.
+_SAFE_ENERGY = 1e-12, 1e30
+
+
+def _in_safe_range(samples: Floats) -> tuple[Floats, Floats]:
+    """The rows, each divided by a factor, and those factors: 1 where that is safe, 0 for an empty row."""
+    with np.errstate(over="ignore"):
+        energy = np.vecdot(samples, samples)
+    factors = np.ones(len(samples), np.float32)
+    unsafe = np.flatnonzero((energy < _SAFE_ENERGY[0]) | (energy > _SAFE_ENERGY[1]))
+    factors[unsafe] = peaks(samples[unsafe])
+    if factors[unsafe].any():
+        samples = samples / np.maximum(factors, _TINY)[:, None]
+    return samples, factors
 
 
 class Segments:
-    """One design window of each trace, scaled to a peak of 1 and zero outside the trace's own limits.
+    """One design window of each trace, zero outside the trace's own limits, and scaled if need be.
 
-    `first` and `stop` bound what lies between the trace's mutes, in columns of `samples`. A segment is
-    `usable` if its trace is live and enough of the window for the filter lies below the top mute.
+    `first` and `stop` bound what lies between the trace's mutes, in columns of `samples`, which may be a
+    view of the traces. A segment is `usable` if its trace is live and enough of the window for the filter
+    lies below the top mute.
     """
 
     def __init__(self, traces: Floats, live: Bools, starts: Ints, stops: Ints, taps: Ints | int) -> None:
@@ -26,17 +41,24 @@ class Segments:
         if starts.max() > low or stops.min() < high:
             columns = np.arange(low, high)
             samples = samples * ((columns >= starts[:, None]) & (columns < stops[:, None]))
-        peak = peaks(samples)
+        self.samples, factor = _in_safe_range(samples)
         self.first = np.maximum(mute_ends(traces), starts) - low
         self.stop = np.minimum(traces.shape[1] - mute_ends(traces[:, ::-1]), stops) - low
-        self.usable: Bools = live & (peak >= _TINY) & (stops - low - self.first >= taps)
-        self.samples: Floats = samples * (self.usable / np.maximum(peak, _TINY))[:, None]
+        self.usable: Bools = live & (factor >= _TINY) & (stops - low - self.first >= taps)
         #: From a sum of squares of `samples` to the mean square of the trace.
-        self.power_scale = peak.astype(np.float64) ** 2 / np.maximum(self.stop - self.first, 1)
+        self.power_scale = factor.astype(np.float64) ** 2 / np.maximum(self.stop - self.first, 1)
+
+    def sums(self, lags: int) -> Floats:
+        """The autocorrelations of `samples`; 0 where not usable."""
+        sums = autocorrelate(self.samples, lags)
+        sums[~self.usable] = 0
+        return sums
 
     def correlations(self, lags: int) -> tuple[Floats, Floats]:
+        return self.normalised(self.sums(lags))
+
+    def normalised(self, sums: Floats) -> tuple[Floats, Floats]:
         """Autocorrelations that are 1 at lag 0, and the log of the mean square. Both 0 where not usable."""
-        sums = autocorrelate(self.samples, lags)
         energy = np.where(self.usable, sums[:, 0], 1)
         return sums / energy[:, None], np.log(np.where(self.usable, energy * self.power_scale, 1))
 

@@ -11,11 +11,12 @@ from rsfusp.cli.units import Dim
 from rsfusp.decon.cepstra import cepstrum_length
 from rsfusp.decon.decompose import CellValues, Decomposition, Measured, measure
 from rsfusp.decon.design import Design
-from rsfusp.decon.geometry import TERMS, Distinct, Grid, Layout, distances, find_cells
+from rsfusp.decon.geometry import TERMS, Distinct, Grid, Layout, distances, distinct, find_cells
 from rsfusp.dsp.arrays import Bools, Complexes, Floats
 from rsfusp.errors import InputError
 from rsfusp.io.spool import Spool
 from rsfusp.parallel.memory import require_memory
+from rsfusp.parallel.threads import ordered_map
 from rsfusp.programs.shared.origin import Origin
 from rsfusp.programs.shared.survey import read_bins, read_grid, within_corners
 
@@ -86,9 +87,13 @@ class FirstPass:
         return sum(self._args.team.gather(count))
 
     def _find_cells(self) -> list[Complexes]:
+        def occupied(stations: Complexes) -> list[Complexes]:
+            return [
+                distinct(points) for points in self.layout.centres(stations[self.layout.touches(stations)])
+            ]
+
         found = [Distinct() for _ in TERMS]
-        for stations in self._placed():
-            centres = self.layout.centres(stations[self.layout.touches(stations)])
+        for centres in ordered_map(occupied, self._placed(), self._args.threads):
             for cells, points in zip(found, centres, strict=True):
                 cells.add(points)
         return [self._merged(cells) for cells in found]
@@ -143,7 +148,11 @@ class FirstPass:
         self._origin.conclude()
         hits = np.zeros(len(TERMS))
         for number in range(len(self._design.windows)):
-            fit = Decomposition(partial(self._spool.replay, number), self._firsts[-1], self._args.team.add)
+            replay, mapper = (
+                partial(self._spool.replay, number),
+                partial(ordered_map, threads=self._args.threads),
+            )
+            fit = Decomposition(replay, self._firsts[-1], self._args.team.add, mapper)
             if self._outlier:
                 fit.discount_outliers(self._outlier)
             values = fit.solve(self._design, self._groups)

@@ -113,7 +113,11 @@ class Origin:
 
     def prepare(self) -> None:
         """Scan now if need be. Scanners that share the traces must call this together."""
-        if any(self._scanners.gather(any(not stations[live].all() for stations, live in self._scan()))):
+        if any(
+            self._scanners.gather(
+                any(not (stations.all() or stations[live].all()) for stations, live in self._scan())
+            )
+        ):
             self._setting  # noqa: B018
 
     def missing(self, stations: Complexes, live: Bools) -> Bools:

@@ -236,6 +236,11 @@ class Stations:
         """Samples, liveness and stations."""
         data = self._traces.data
         samples, (stations, flagged) = data.read(first, count), self.read(first, count)
+        with np.errstate(over="ignore", invalid="ignore"):
+            energy = np.vecdot(samples, samples)
+        # One fast sweep clears most blocks of NaN and of empty traces.
+        if np.all((energy > 0) & (energy < np.inf)):
+            return samples, flagged, stations
         return samples, screen(samples, flagged, first, data), stations
 
 
