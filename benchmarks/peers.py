@@ -25,6 +25,11 @@ FKK = (
     "sffft1 | sffft3 axis=2 | sffft3 axis=3 | sfdipfilter dim=3 v1=-4000 v2=-2000 v3=2000 v4=4000 pass=n | "
     "sffft3 axis=3 inv=y | sffft3 axis=2 inv=y | sffft1 inv=y"
 )
+DIP_FILTERS = (
+    ("`sfradon3d`, 11 x 11 traces", STEEP, "sfradon3d"),
+    ("`sfradon3d`, 21 x 21 traces", f"{STEEP} ilhw=125 clhw=125", "sfradon3d"),
+    ("f-k-k `sfdipfilter`", FKK, "sfdipfilter"),
+)
 
 
 def first_gathers(count):
@@ -75,7 +80,7 @@ def demultiple():
         write_su("few.su", few, DT, x.values)
         limits = f"pmula={1000 * RMIN} pmulb={1000 * RMIN}"
         seconds = timed(
-            f"suradon choose=1 offref=3000 pmin=-150 pmax=600 dp=6 f1=70 f2=80 prewhite=5 {limits}",
+            f"suradon choose=1 offref=3000 pmin=-150 pmax=600 dp=6 f1=70 f2=80 {limits}",
             "few.su",
             2,
         )
@@ -130,7 +135,7 @@ def cube_rows(commands, live=np.s_[...]):
 def footprint():
     """Steep noise and footprint: a cube of 200 x 200 x 500"""
     sh("sfsynth kind=footprint n1=500 n2=200 n3=200 truth=truth.rsf > in.rsf")
-    yield from cube_rows([("`sfradon3d`", STEEP, "sfradon3d"), ("f-k-k `sfdipfilter`", FKK, "sfdipfilter")])
+    yield from cube_rows(DIP_FILTERS)
 
 
 def footprint_with_holes():
@@ -138,9 +143,7 @@ def footprint_with_holes():
     sh("sfsynth kind=footprint n1=500 n2=200 n3=200 truth=truth.rsf > full.rsf")
     cube, live = rsfusp.read("full.rsf"), np.random.default_rng(0).random((200, 200)) > 0.1
     rsfusp.write("in.rsf", cube.samples * live[..., None], like=cube)
-    yield from cube_rows(
-        [("`sfradon3d`", STEEP, "sfradon3d"), ("f-k-k `sfdipfilter`", FKK, "sfdipfilter")], live
-    )
+    yield from cube_rows(DIP_FILTERS, live)
 
 
 def denoise():

@@ -72,6 +72,16 @@ def test_sfomp_needs_no_cut_table(offsets, monkeypatch):
     assert snr(sf(DEMULTIPLE, "line.rsf"), read("omp.rsf")) > 70
 
 
+def test_trid_counts_whatever_gives_the_offsets_until_the_trace_is_filled(offsets):
+    table = read("h.rsf")
+    table[30, 7] = 2
+    table.tofile("h.rsf@")
+    forward = "sfradonf curve=linear mmin=-0.1 mmax=0.1 f4=40 offset=x.rsf"
+    assert not sf(f"{forward} | sfradonr", "line.rsf")[1, 6].any()
+    sf(f"{forward} | sfradonr interp=y", "line.rsf", "filled.rsf")
+    assert sf(f"{forward} | sfradonr", "filled.rsf")[1, 6].any()
+
+
 def test_a_table_overwritten_by_another_import_is_refused(offsets):
     messages("sffromsegy tape=in.sgy tfile=h.rsf key=fldr", target="again.rsf")
     messages(DEMULTIPLE, "line.rsf")

@@ -16,7 +16,8 @@ from rsfusp.errors import InputError
 from rsfusp.io.header import Axis, Header, Value
 from rsfusp.io.reader import Input
 from rsfusp.parallel.memory import require_memory
-from rsfusp.programs.shared.traces import LIVENESS, Traces, is_counter, open_table, refuse_non_finite
+from rsfusp.programs.shared.imported import open_traces
+from rsfusp.programs.shared.traces import LIVENESS, is_counter, refuse_non_finite
 
 VERSION = 1
 MAX_WIDTH = 100_000
@@ -95,7 +96,7 @@ def _cut(run: Run, data: Input) -> None:
     per_row = math.prod(axis.n for axis in axes[1 : number - 1])
     window_bytes = 8 * data.n1 * per_row * windows.width
     require_memory(window_bytes, "lower ntr= or npad=")
-    traces = Traces(run, data, open_table(run, data))
+    traces = open_traces(run, data)
 
     def read_rows(first: int, count: int) -> Rows:
         samples, live = traces.read(first * per_row, count * per_row)

@@ -15,6 +15,7 @@ from rsfusp.io.reader import Input
 from rsfusp.io.table import COLUMN, TraceTable, live_rows
 from rsfusp.parallel.team import Team
 from rsfusp.programs.radon2d.layout import Layout
+from rsfusp.programs.shared.imported import FILLED, named_table
 from rsfusp.programs.shared.traces import LIVENESS, PerTrace, is_counter, open_table
 
 OFFSET = InFile(
@@ -176,8 +177,11 @@ def open_geometry(run: Run, data: Input, layout: Layout) -> Geometry:
     counter = is_counter(data.header, number)
     table = open_table(run, data, needed=offset is None and counter and number == 2)
     flags = {"mask": Column.of_file(layout, mask)} if mask else {}
-    if table:
-        flags["tfile"] = Column.of_table(layout, table, live_rows)
+    was_filled = data.header.get(FILLED) == "y" and not (run.given("tfile") or run.given("head"))
+    # A panel has its gathers' head=, but not their traces.
+    is_panel = data.header.integer("radon2_version", 0)
+    if not (was_filled or (is_panel and not table)) and (marks := table or named_table(run, data)):
+        flags["tfile"] = Column.of_table(layout, marks, live_rows)
     if offset:
         return Geometry(layout, "offset", Column.of_file(layout, offset), flags)
     if table:

@@ -20,6 +20,7 @@ from rsfusp.programs.radon2d.geometry import Column, Extent, Geometry, centres
 from rsfusp.programs.radon2d.layout import GatherReader, Layout, stream_gathers
 from rsfusp.programs.radon2d.record import Record
 from rsfusp.programs.radon2d.settings import Design, budget, gathers_in_block, require_sane_delays
+from rsfusp.programs.shared.imported import FILLED
 from rsfusp.programs.shared.traces import refuse_non_finite, screen
 from rsfusp.radon.gathers import Gathers
 from rsfusp.radon.grid import Grid, Slopes
@@ -234,6 +235,8 @@ def reverse_file(run: Run, panel: Input, record: Record) -> None:
     keys: dict[str, Value] = {f"{record.prefix}version": 0}
     if targets.is_new and panel.header.get("head"):
         keys["head"] = ""
+    elif targets.interp and panel.header.get("head"):
+        keys[FILLED] = "y"
     output = run.output(targets.layout.axes, keys)
     stream_gathers(
         run, layout, gathers_in_block(run, layout.gathers, n, modeller.grid, True), read, work, output

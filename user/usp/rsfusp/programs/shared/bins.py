@@ -160,7 +160,8 @@ class Binned(Unbinned):
     def _measure_axes(self, survey: Survey, unit: str) -> None:
         for at, bins in enumerate(self.grid.axes[:2]):
             if survey.spacing(at):
-                label = _DIRECTIONS.get(bins.word.name, "Distance") if unit else "Distance"
+                # The labels must differ, or a transposition could not be told.
+                label = (unit and _DIRECTIONS.get(bins.word.name)) or f"Distance {'xy'[at]}"
                 self.axes[at] = Axis(len(bins), 0, survey.spacing(at), label, unit)
 
     def sources(self, first: int, count: int) -> NDArray[Any]:

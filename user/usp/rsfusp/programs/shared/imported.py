@@ -46,11 +46,11 @@ class _NamedTraces(Traces):
         return super().flagged_live(first, count) & (live_rows(rows) | padding)
 
 
-def open_traces(run: Run, data: Input) -> Traces:
-    """Dead by mask= and by trid: that of tfile=, else of the table that the header names, if it fits."""
-    header, table = data.header, open_table(run, data)
-    if table or not header.get("head") or header.get(FILLED) == "y":
-        return Traces(run, data, table)
+def named_table(run: Run, data: Input) -> TraceTable | None:
+    """For its trid alone: the table that the header names, if it fits and its dead traces are still dead."""
+    header = data.header
+    if not header.get("head") or header.get(FILLED) == "y":
+        return None
     try:
         table = open_table(run, data, needed=True)
         # One axis may have been folded into several; a cube that no longer matches has another order.
@@ -58,9 +58,15 @@ def open_traces(run: Run, data: Input) -> Traces:
             raise InputError(f"the axes of {data.name} are no longer those of head={header['head']}")
     except InputError as error:
         run.warn(f"trid marks no trace dead, as the trace table is left unread: {error}")
-        return Traces(run, data)
-    assert table
-    return _NamedTraces(run, data, table)
+        return None
+    return table
+
+
+def open_traces(run: Run, data: Input) -> Traces:
+    """Dead by mask= and by trid: that of tfile=, else of the table that the header names, if it fits."""
+    table = open_table(run, data)
+    named = None if table else named_table(run, data)
+    return _NamedTraces(run, data, named) if named else Traces(run, data, table)
 
 
 def find_axes(wanted: Sequence[str], labels: Sequence[str]) -> list[int]:

@@ -23,7 +23,7 @@ TFILE = InFile("tfile", "trace table, as sffromsegy writes it; trid 2 or 3 marks
 HEAD = InFile("head", "the same as tfile=", otherwise="head= of the input's header, when a table is needed")
 LIVENESS = (MASK, TFILE, HEAD)
 _COUNTER = re.compile(r"trac[elfr]|number|index|\bno\b|#|^([ix]?line|cdp|cmp|fldr|ep|shot|bin)s?$", re.I)
-_DISTANCE = re.compile(r"^(offset|distance)$", re.I)
+_DISTANCE = re.compile(r"^(offset|distance)( [xy])?$", re.I)
 
 
 class PerTrace:
