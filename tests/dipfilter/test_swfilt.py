@@ -166,6 +166,28 @@ def test_noise_falls_on_folded_layers(mode, floor):
     assert snr(truth, run(noisy(truth), **mode)) > floor
 
 
+@pytest.mark.parametrize("wavelength", [350, 500, 1000])
+@pytest.mark.parametrize("azimuth", [0, 40, 90])
+def test_steering_keeps_the_crest_of_a_fold_round_and_in_place(wavelength, azimuth):
+    along = X * np.cos(np.radians(azimuth)) + Y * np.sin(np.radians(azimuth))
+    times = 0.25 + 3e-4 * wavelength / (2 * np.pi) * np.cos(2 * np.pi * along / wavelength)
+    truth, crest = ricker(times, 128, 30), abs(along) < 13
+    slope = (ricker(times + 1e-4, 128, 30) - truth)[crest] / 1e-4
+    for data, floor in (truth, 18), (noisy(truth), 16):
+        result = run(data, steer=True)
+        assert snr(truth, result) > floor
+        assert abs(gain(slope, (result - truth)[crest])) < 6e-4
+
+
+def test_steering_follows_a_fold_on_a_line_through_holes_and_under_a_crossing_event():
+    fold = ricker(0.25 + 0.024 * np.cos(X / 80), 128, 30)
+    assert snr(fold[0], run(fold[0], cldm=None, steer=True)) > 20
+    live = np.random.default_rng(0).random(X.shape) > 0.3
+    assert snr(fold[~live], run(fold, mask=live, interp=True, steer=True)[~live]) > 20
+    crossed = fold + plane(0, 0.3, peak=30)
+    assert snr(crossed, run(crossed, steer=True)) > 18
+
+
 @pytest.mark.parametrize("slant", [0, 0.5, -1])
 def test_steering_keeps_a_fault_sharp(slant):
     beyond = X + slant * Y - 10
@@ -186,9 +208,11 @@ def test_the_semblance_thresholds_and_window_act(mode):
     assert left(w=0.06) < 0.7 * left(w=0)
 
 
-def test_light_damping_amplifies_noise():
+def test_light_damping_amplifies_noise_and_warns():
     truth = layers(1e-4 * X)
-    assert snr(truth, run(noisy(truth))) > snr(truth, run(noisy(truth), prew=5)) + 3
+    with pytest.warns(UserWarning, match="prew=5 is light damping"):
+        light = run(noisy(truth), prew=5)
+    assert snr(truth, run(noisy(truth))) > snr(truth, light) + 3
 
 
 def test_longer_patches_find_dips_in_worse_noise():

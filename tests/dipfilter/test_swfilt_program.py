@@ -62,6 +62,18 @@ def test_usp_spelling(data):
     assert np.array_equal(expected, result) and float(header("out.rsf")["d2"]) == 12.5
 
 
+def test_vhap_is_w_in_samples_and_yields_to_it(data):
+    expected = sf(f"{GENTLE} w=20ms")
+    assert np.array_equal(expected, sf(f"{GENTLE} -vhap5")) and not np.array_equal(expected, sf(GENTLE))
+    assert "-vhap1 has no effect" in messages(f"{GENTLE} -w20 -vhap1")
+    assert np.array_equal(expected, read("out.rsf"))
+
+
+def test_light_damping_is_reported_unless_the_filter_is_linear(data):
+    assert "-prew 5 is light damping" in messages(f"{GENTLE} -prew 5")
+    assert messages(f"{GENTLE} -prew 5 sigma2=0") == ""
+
+
 @both_methods
 def test_the_time_window_and_band_bound_the_output(data, command):
     result = sf(f"{command} t1=0.1 t2=0.12 t3=0.2 t4=0.22")

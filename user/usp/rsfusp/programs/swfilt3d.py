@@ -25,6 +25,7 @@ MAX_HALF_APERTURE = 50
 MAX_SEMBLANCE_SAMPLES = 250
 MAX_DIPS = 20_000
 MAX_SOLVED_TRACES = 441
+LIGHT_PREW = 200
 ATTRIBUTES = ("semb", "ildip", "cldip")
 
 PARAMS = (
@@ -38,7 +39,10 @@ PARAMS = (
     *DIPS,
     Number("sigma1", "semblance below which a dip is dropped", 0.05, low=0, high=1, usp=True),
     Number("sigma2", "semblance above which a dip passes whole", 0.1, low=0, high=1, usp=True),
-    Number("w", "half length of the semblance sums", otherwise="2 samples", dim=Dim.TIME, low=0, usp=True),
+    Number("w", "half length of the semblance sums", otherwise="vhap samples", dim=Dim.TIME, low=0, usp=True),
+    Integer(
+        "vhap", "the same in samples, if w= is not given", 2, low=0, high=MAX_SEMBLANCE_SAMPLES, usp=True
+    ),
     Number(
         "prew", "damping of the least-squares reverse", 2000, dim=Dim.PERCENT, low=0.01, high=1e6, usp=True
     ),
@@ -81,7 +85,7 @@ def _read_window(args: Arguments, cube: Cube) -> Window:
     mx = min(args["ilhap"], grid.nx - 1)
     my = min(args["clhap"], grid.ny - 1)
     args.refuse_beyond("w", MAX_SEMBLANCE_SAMPLES * grid.dt, f"{MAX_SEMBLANCE_SAMPLES} samples")
-    mt = round(_read_half_length(args, "w", cube, 2))
+    mt = round(_read_half_length(args, "w", cube, 0)) if args.given("w") else args["vhap"]
     # The steered filter refines its dips, so it can start from fewer than the manual's two a period.
     periods = 2 / 3 if args["steer"] else 1 / 2
     window = Window(grid, cube.band, read_mute(args, cube), mx, my, mt, (float(low), float(high)), periods)
@@ -101,6 +105,11 @@ def _read_weighted(args: Arguments, window: Window, attributes: bool) -> Weighte
         raise InputError(
             f"the window holds {traces} traces and the least-squares reverse takes {MAX_SOLVED_TRACES}; "
             "lower ilhap= or clhap=, or use rho=y or steer=y"
+        )
+    if not args["rho"] and window.sigma[1] > 0 and args["prew"] < LIGHT_PREW:
+        args.warn(
+            f"{args.spelling('prew')} is light damping, which with semblance weights distorts even clean "
+            f"events; leave it out for the default of {PROGRAM.by_name['prew'].shown_default} percent"
         )
     method = WeightedFilter(window, None if args["rho"] else args["prew"] / 100, attributes)
     require_memory(method.reverse.table_bytes, "lower ilhap=, clhap= or f4=, or use rho=y or steer=y")

@@ -1,4 +1,4 @@
-"""Fitting plane events to one patch of one window.
+"""Fitting events to one patch of one window.
 
 Dips are in samples a trace or line. An event is held in a frame: a row in which the patch starts at
 `Fit.margin`, with room on each side for the moveout.
@@ -13,11 +13,18 @@ from rsfusp.dipfilter.swfilt.lanes import (
     running_sum,
     splat,
     store,
-    store_offsets,
     store_pair,
     total,
 )
 from rsfusp.dipfilter.swfilt.steer_state import Fit, Work
+from rsfusp.dipfilter.swfilt.surface_kernels import (
+    event_moveout,
+    read_offsets,
+    refine_surface,
+    start_at,
+    surface_between,
+    surface_of,
+)
 from rsfusp.dipfilter.swfilt.window import LANES
 
 Array = Any
@@ -28,31 +35,21 @@ _SWEEPS, _SURE = 2, 0.5
 
 
 @routine
-def read_offsets(
-    x: Array, y: Array, count: int, p: float, q: float, bits: int, length: int, out: Array
-) -> None:
-    """Offsets into rows of `length`, one for each phase, that read `count` places late by their moveout."""
-    for j in range(0, count, LANES):
-        store_offsets(out, j, load(x, j) * (p * (1 << bits)) + load(y, j) * (q * (1 << bits)), bits, length)
-
-
-@routine
 def stack_event(
     fine: Array, fit: Fit, work: Work, n: int, at: int, event: int, events: int, margin: int
 ) -> None:
-    """Average the `n` traces along the dip of `event`, less the other `events`, to `margin` past the patch.
+    """Average the `n` traces along `event`, less the other `events`, to `margin` past the patch.
 
-    Sets the event's mean and mean square and, with no margin, the traces' first moments in x and y.
+    Sets the event's mean and mean square and, with no margin, the flattened traces.
     """
-    dips, frame, x, y, delays = work.dips, work.means.shape[1], work.x, work.y, work.delays
-    read_offsets(x, y, n, dips[event, 0], dips[event, 1], fit.phase_bits, fine.shape[3], delays[event])
+    frame, x, y, delays = work.means.shape[1], work.x, work.y, work.delays
+    read_offsets(x, y, n, surface_of(work, event, 1.0), fit.phase_bits, fine.shape[3], delays[event])
     for other in range(events):
         if other != event:
-            p, q = dips[event, 0] - dips[other, 0], dips[event, 1] - dips[other, 1]
-            read_offsets(x, y, n, p, q, fit.phase_bits, frame, delays[other])
+            read_offsets(x, y, n, surface_between(work, event, other), fit.phase_bits, frame, delays[other])
     wave, share, own, margin = work.waves.shape[1] * frame, 1 / n, delays[event], -(-margin // LANES) * LANES
     for t in range(-margin, len(fit.taper) + margin, 2 * LANES):
-        mean = square = along = across = mean2 = square2 = along2 = across2 = splat(0)
+        mean = square = mean2 = square2 = splat(0)
         to = fit.margin + t
         for j in range(n):
             source = work.bases[j] + own[j] + at + t
@@ -66,12 +63,9 @@ def stack_event(
             mean, mean2 = mean + value, mean2 + value2
             square, square2 = square + value * value, square2 + value2 * value2
             if not margin:
-                along, along2 = along + value * x[j], along2 + value2 * x[j]
-                across, across2 = across + value * y[j], across2 + value2 * y[j]
+                store_pair(work.flat, j * len(fit.taper) + t, value, value2)
         store_pair(work.means, event * frame + to, mean * share, mean2 * share)
         store_pair(work.squares, event * frame + to, square * share, square2 * share)
-        store_pair(work.moments, to, along * share, along2 * share)
-        store_pair(work.moments, frame + to, across * share, across2 * share)
 
 
 @routine
@@ -83,34 +77,6 @@ def event_energies(fit: Fit, work: Work, event: int) -> tuple[float, float]:
         coherent += mean * mean * load(fit.taper, t)
         whole += load(work.squares, at + t) * load(fit.taper, t)
     return total(coherent), total(whole)
-
-
-@routine
-def refine_dip(fit: Fit, work: Work, event: int) -> None:
-    """One Gauss-Newton step of the dip of the event that was stacked last."""
-    means, frame = work.means, work.means.shape[1]
-    mean_x, mean_y, xx, xy, yy = work.shape[0], work.shape[1], work.shape[2], work.shape[3], work.shape[4]
-    along, across, norm = splat(0), splat(0), splat(0)
-    for t in range(0, len(fit.taper), LANES):
-        to, at = fit.margin + t, event * frame + fit.margin + t
-        near, far = load(means, at + 1) - load(means, at - 1), load(means, at + 2) - load(means, at - 2)
-        slope = near * (2 / 3) - far * (1 / 12)
-        weighted = slope * load(fit.inner_taper, t)
-        norm += weighted * slope
-        along += weighted * (load(work.moments, to) - load(means, at) * mean_x)
-        across += weighted * (load(work.moments, frame + to) - load(means, at) * mean_y)
-    scale = (total(norm) + 1e-36) * (xx * yy - xy * xy)
-    a, b = total(along) / scale, total(across) / scale
-    for axis, change in enumerate((xy * b - yy * a, xy * a - xx * b)):
-        step, dip = fit.steps[axis], work.dips[event, axis]
-        work.dips[event, axis] = min(max(dip + min(max(change, -step), step), fit.low[axis]), fit.high[axis])
-
-
-@routine
-def event_moveout(fit: Fit, work: Work, event: int) -> int:
-    """The whole samples within which an event moves over the window."""
-    moveout = abs(work.dips[event, 0]) * fit.half[0] + abs(work.dips[event, 1]) * fit.half[1]
-    return int(moveout + 1.01)
 
 
 @routine
@@ -169,12 +135,6 @@ def _refit(
 
 
 @routine
-def start_at(fit: Fit, work: Work, event: int, place: float) -> None:
-    q, p = divmod(int(place), len(fit.p))
-    work.dips[event, 0], work.dips[event, 1] = fit.p[p], fit.q[q]
-
-
-@routine
 def add_crossing_events(
     fine: Array, fit: Fit, work: Work, n: int, at: int, line: int, patch: int, left: float, whole: float
 ) -> tuple[int, float]:
@@ -183,7 +143,7 @@ def add_crossing_events(
     margin = event_moveout(fit, work, 0)
     for rank in range(1, work.heights.shape[1]):
         height = work.heights[line, rank, patch] / (n * n)
-        if events == len(work.dips) or left <= _EXPLAINED * whole or height <= significant * left:
+        if events == len(work.surfaces) or left <= _EXPLAINED * whole or height <= significant * left:
             break
         start_at(fit, work, events, work.places[line, rank, patch])
         if events == 1:
@@ -200,7 +160,7 @@ def add_crossing_events(
             sweep, event = turn // events, events - 1 - turn % events
             if sweep:
                 stack_event(fine, fit, work, n, at, event, events, 0)
-                refine_dip(fit, work, event)
+                refine_surface(fit, work, n, event)
             reach, sure = margin + event_moveout(fit, work, event), _SURE if sweep < _SWEEPS else 0.0
             _refit(fine, fit, work, n, at, event, events if sweep else events - 1, reach, sure)
         coherent, rest = event_energies(fit, work, 0)
@@ -214,6 +174,6 @@ def finish_event(fit: Fit, work: Work, event: int) -> None:
     moveout = event_moveout(fit, work, event)
     _gate(fit, work, event, moveout, fit.sigma[0], fit.sigma[1])
     _oversample(fit, work, event, moveout)
-    p = int((work.dips[event, 0] - fit.low[0]) * fit.cells[0] + 0.5)
-    q = int((work.dips[event, 1] - fit.low[1]) * fit.cells[1] + 0.5)
+    p = int((work.surfaces[event, 0] - fit.low[0]) * fit.cells[0] + 0.5)
+    q = int((work.surfaces[event, 1] - fit.low[1]) * fit.cells[1] + 0.5)
     work.mutes[event] = fit.mute[q, p]

@@ -7,13 +7,9 @@ import numpy as np
 from rsfusp.dipfilter.swfilt.event_kernels import (
     add_crossing_events,
     event_energies,
-    event_moveout,
     event_semblance,
     finish_event,
-    read_offsets,
-    refine_dip,
     stack_event,
-    start_at,
 )
 from rsfusp.dipfilter.swfilt.lanes import (
     load,
@@ -24,6 +20,14 @@ from rsfusp.dipfilter.swfilt.lanes import (
     totals,
 )
 from rsfusp.dipfilter.swfilt.steer_state import Blend, Fit, Work
+from rsfusp.dipfilter.swfilt.surface_kernels import (
+    event_moveout,
+    prepare_terms,
+    read_offsets,
+    refine_surface,
+    start_at,
+    surface_of,
+)
 from rsfusp.dipfilter.swfilt.window import LANES
 from rsfusp.dsp.jit import kernel
 
@@ -36,6 +40,8 @@ _OWN_MISFIT = 0.2
 _DOUBT = 0.04
 # Patches fitted for one line before the next, so that the two share their traces in the cache.
 _GROUP = 6
+# The most Gauss-Newton steps. A plane needs one, as it starts from the scan.
+_STEPS = 3
 
 
 @routine
@@ -48,8 +54,8 @@ def _note_attributes(fit: Fit, work: Work, coherent: float, attributes: Array, l
         weight = blend * coherent
         values = (
             blend * load(work.moments, fit.margin + t),
-            weight * work.dips[0, 0],
-            weight * work.dips[0, 1],
+            weight * work.surfaces[0, 0],
+            weight * work.surfaces[0, 1],
         )
         for row, value in enumerate((*values, weight)):
             store(attributes, at + row * length, load(attributes, at + row * length) + value)
@@ -77,8 +83,9 @@ def _share(
     frame, samples, (variance, whole) = waves.shape[2], len(taper), energies
     wave, at = waves.shape[1] * frame, fit.start + patch * samples // 2
     for event in range(events):
-        p, q = -work.dips[event, 0], -work.dips[event, 1]
-        read_offsets(blend.x, blend.y, targets, p, q, fit.phase_bits, frame, delays[event])
+        read_offsets(
+            blend.x, blend.y, targets, surface_of(work, event, -1.0), fit.phase_bits, frame, delays[event]
+        )
     shares, sources, traces, first = blend.shares, blend.sources, blend.traces, delays[0]
     for j in range(targets):
         misfit = splat(0)
@@ -117,21 +124,14 @@ def _share(
 
 @routine
 def _list_traces(fine: Array, slots: Array, live: Array, line: int, fit: Fit, work: Work) -> int:
-    """Note the live traces of the window around `line` and the shape that they make; return their number."""
+    """Note the live traces of the window around `line`; return their number."""
     (_, lines, phases, length), (mx, my), n = fine.shape, fit.half, 0
-    sx = sy = xx = xy = yy = 0.0
     for i in range(2 * mx + 1):
         for other in range(max(line - my, 0), min(line + my + 1, lines)):
             if live[other, i]:
                 x, y = i - mx, other - line
                 work.x[n], work.y[n], work.bases[n] = x, y, (slots[i] * lines + other) * phases * length
-                sx, sy, xx, xy, yy, n = sx + x, sy + y, xx + x * x, xy + x * y, yy + y * y, n + 1
-    sx, sy = sx / n, sy / n
-    # The constant leaves a dip alone in a direction where the live traces have no spread.
-    for index, value in enumerate(
-        (sx, sy, xx / n - sx * sx + 0.01, xy / n - sx * sy, yy / n - sy * sy + 0.01)
-    ):
-        work.shape[index] = value
+                n += 1
     return n
 
 
@@ -176,20 +176,27 @@ def fit_column(
     `attributes`, unless empty, gets those of the wanted lines.
     """
     lines, patches = len(work.heights), blend.weights.shape[1]
+    whole_window, prepared = (2 * fit.half[0] + 1) * (2 * fit.half[1] + 1), 0
     for step in range(-(-patches // _GROUP) * lines):
         group, scanned = divmod(step, lines)
         line = first_line + scanned
         if not live[line, fit.half[0]]:
             continue
         n = _list_traces(fine, slots, live, line, fit, work)
+        # All windows without a gap have the same terms.
+        if n != whole_window or prepared != n:
+            prepare_terms(work, n)
+        prepared = n
         targets = _list_targets(fine, slots, live, line, fit, blend)
         # An upper bound on the variance, as a few traces can fit well by chance.
         caution = n / (n - 1) * (1 + 1 / np.sqrt(n - 1)) if n > 1 else 1.0
         for patch in range(group * _GROUP, min((group + 1) * _GROUP, patches)):
             at = fit.start + patch * len(fit.taper) // 2
             start_at(fit, work, 0, work.places[scanned, 0, patch])
-            stack_event(fine, fit, work, n, at, 0, 1, 0)
-            refine_dip(fit, work, 0)
+            for _ in range(_STEPS):
+                stack_event(fine, fit, work, n, at, 0, 1, 0)
+                if not refine_surface(fit, work, n, 0):
+                    break
             stack_event(fine, fit, work, n, at, 0, 1, event_moveout(fit, work, 0) + fit.slack)
             coherent, whole = event_energies(fit, work, 0)
             if attributes.size and blend.wanted[0] <= line < blend.wanted[1]:

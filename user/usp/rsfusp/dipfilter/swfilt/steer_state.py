@@ -4,6 +4,9 @@ from typing import NamedTuple
 
 from rsfusp.dsp.arrays import Floats, Ints
 
+#: The terms of a surface: 1, x, y, x^2, x y and y^2.
+TERMS = 6
+
 
 class Fit(NamedTuple):
     """What is the same for every window. Pairs are inline, then crossline."""
@@ -16,6 +19,9 @@ class Fit(NamedTuple):
     steps: tuple[float, float]
     low: tuple[float, float]
     high: tuple[float, float]
+    #: The most samples that a surface may move within the window, and those in a reference period.
+    moveout: float
+    period: float
     #: Mute weights (q, p) from `low` to `high`, with `cells` to a unit of dip.
     mute: Floats
     cells: tuple[float, float]
@@ -44,10 +50,19 @@ class Work(NamedTuple):
     y: Floats
     bases: Ints
     delays: Ints
-    #: The mean of x and of y, and their covariances xx, xy and yy.
-    shape: Floats
-    #: For each event: p and q, its mute weight, frames of its mean and mean square, and its mean by phase.
-    dips: Floats
+    #: The terms at the live traces, the Cholesky factor of their normal matrix, and 1 / its diagonal.
+    terms: Floats
+    factor: Floats
+    pivots: Floats
+    #: One number: the energy that noise gives a bend over that which it leaves, or 0 if none can be fitted.
+    chance: Floats
+    #: The traces as last flattened, their lags by lane, and the change and the bend that these ask for.
+    flat: Floats
+    lags: Floats
+    step: Floats
+    bend: Floats
+    #: For each event: p, q, a, b and c, its mute, frames of its mean and mean square, and its mean by phase.
+    surfaces: Floats
     mutes: Floats
     means: Floats
     squares: Floats

@@ -1,8 +1,8 @@
 """Stacks along the locally most coherent dips, blended so that faults stay sharp.
 
-Each window fits a few plane events to short overlapping patches of time. A trace lies in many windows, and
-takes a mean of their estimates with weights (window's variance + 0.2 x the trace's own misfit) ^ -16. Windows
-that straddle a fault fit badly and drop out, and the errors that curvature causes in the others cancel.
+Each window fits a few events, plane or bent, to short overlapping patches of time. A trace lies in many
+windows, and takes a mean of their estimates with weights (window's variance + 0.2 x the trace's own misfit)
+^ -16. Windows that straddle a fault fit badly and drop out.
 """
 
 import math
@@ -19,7 +19,7 @@ from rsfusp.dipfilter.swfilt.columns import (
     prepare_line,
     slab_scale,
 )
-from rsfusp.dipfilter.swfilt.steer_state import Blend, Fit, Work
+from rsfusp.dipfilter.swfilt.steer_state import TERMS, Blend, Fit, Work
 from rsfusp.dipfilter.swfilt.window import LANES, Window, aligned_zeros, whole_vectors
 from rsfusp.dsp.arrays import Bools, Floats
 
@@ -61,7 +61,8 @@ class SteeredFilter:
         # A dip may leave the model by a step, so that an event just outside it is known as such.
         low = [float(values.min()) - step for values, step in zip(dips, steps, strict=True)]
         high = [float(values.max()) + step for values, step in zip(dips, steps, strict=True)]
-        moveout = _half_vectors(max(-low[0], high[0]) * window.mx + max(-low[1], high[1]) * window.my + 2)
+        steepest = max(-low[0], high[0]) * window.mx + max(-low[1], high[1]) * window.my
+        moveout = _half_vectors(steepest + 2)
         phases = window.phases(_POINTS_A_PERIOD)
         self._layout = layout = Layout(window, phases, moveout, 3 * moveout + 2 * hop + window.mt + 6 * LANES)
         slack = layout.filters.shape[1] // 2 + window.mt
@@ -78,6 +79,8 @@ class SteeredFilter:
             steps=(steps[0], steps[1]),
             low=(low[0], low[1]),
             high=(high[0], high[1]),
+            moveout=steepest,
+            period=window.period,
             mute=self.mute,
             cells=(_CELLS_A_STEP / (steps[0] or math.inf), _CELLS_A_STEP / (steps[1] or math.inf)),
             taper=taper,
@@ -112,6 +115,7 @@ class SteeredFilter:
     def _workspace(self, windows: int, wanted: range) -> tuple[Work, Blend]:
         window, grid, events, samples = self.window, self.window.grid, self._events, 2 * self._hop
         places = whole_vectors((2 * window.mx * grid.ilinterp + 1) * (2 * window.my * grid.clinterp + 1))
+        inputs = whole_vectors((2 * window.mx + 1) * (2 * window.my + 1))
         frame = samples + 2 * self._fit.margin
         # One peak more than there are events, as one may be only a side lobe.
         peaks = windows, events + (events > 1), whole_vectors(self._patches)
@@ -122,8 +126,15 @@ class SteeredFilter:
             y=aligned_zeros((places,)),
             bases=np.zeros(places, np.int64),
             delays=np.zeros((events, places), np.int32),
-            shape=np.zeros(5),
-            dips=np.zeros((events, 2)),
+            terms=aligned_zeros((TERMS, inputs)),
+            factor=np.zeros((TERMS, TERMS)),
+            pivots=np.zeros(TERMS),
+            chance=np.zeros(1),
+            flat=aligned_zeros((inputs, samples)),
+            lags=aligned_zeros((inputs, LANES)),
+            step=np.zeros(TERMS),
+            bend=np.zeros(TERMS),
+            surfaces=np.zeros((events, TERMS - 1)),
             mutes=np.zeros(events, np.float32),
             means=aligned_zeros((events, frame)),
             squares=aligned_zeros((events, frame)),
