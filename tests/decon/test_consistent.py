@@ -261,3 +261,15 @@ def test_a_station_that_is_all_noise_spoils_no_other(line):
     result = line.both()
     assert snr(line.truth[~bad], result[~bad]) > 22
     assert result[bad].std() < 0.7 * line.data[bad].std()
+
+
+def test_rounding_does_not_reach_the_filters_of_spectra_with_a_wide_range(line):
+    ringing = [1, -1.6, 0.72]
+    data = [
+        lfilter([1], ringing if s < 4 else [1], trace) for s, trace in zip(line.s, line.data, strict=True)
+    ]
+    data = lfilter([1], [1, -1.4, 0.6], data)
+    line.save(data=data)
+    expected = line.both("ol=0.1")
+    line.save(data=1.37 * data)
+    assert snr(expected, line.both("ol=0.1") / 1.37) > 45

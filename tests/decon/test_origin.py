@@ -67,6 +67,13 @@ def test_a_shot_off_the_end_at_the_origin_is_taken_with_a_warning(line):
     assert "24 traces have a station at 0,0" in line.first()
 
 
+def test_one_stray_trace_at_a_real_station_earns_a_warning(line):
+    xy = fixed_spread(line)
+    xy[1, 2:] = 0
+    line.save(xy=xy)
+    assert "repeat a source" in line.first()
+
+
 def test_empty_traces_without_coordinates_do_not_count_against_a_real_station(line):
     xy = fixed_spread(line)
     line.data[::5], xy[::5, 2:] = 0, 0

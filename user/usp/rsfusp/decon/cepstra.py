@@ -4,6 +4,7 @@ Convolution adds them, and the first few coefficients describe a spectrum's broa
 """
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -81,16 +82,16 @@ def measure_cepstra(segment: Segments, design: Design, sums: Floats) -> Floats:
 
 
 @lru_cache(8)
-def _cosines(inputs: int, outputs: int, nfft: int) -> Floats:
+def _cosines(inputs: int, outputs: int, nfft: int, dtype: np.dtype[Any]) -> Floats:
     matrix = 2 * np.cos(2 * np.pi / nfft * np.outer(np.arange(inputs), np.arange(outputs)))
     matrix[:: nfft // 2] /= 2
-    return matrix.astype(np.float32)
+    return matrix.astype(dtype)
 
 
 def _even_transform(halves: Floats, outputs: int, nfft: int) -> Floats:
     """The Fourier transform of real, even sequences, from and to their first halves."""
     if halves.shape[-1] * outputs <= _LARGEST_MATRIX:
-        flat = halves.reshape(-1, halves.shape[-1]) @ _cosines(halves.shape[-1], outputs, nfft)
+        flat = halves.reshape(-1, halves.shape[-1]) @ _cosines(halves.shape[-1], outputs, nfft, halves.dtype)
         return flat.reshape(*halves.shape[:-1], outputs)
     return np.fft.hfft(halves, nfft)[..., :outputs]
 

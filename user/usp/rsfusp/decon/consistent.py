@@ -92,7 +92,8 @@ class SurfaceFilters:
         if self._fits:
             total[..., 1:] += self._common[:, 1:]
             power, factor = relative_power(total)
-            return even_series(power, self._design.taps), factor[..., 0]
+            # In single precision, the rounding of this sum would reach the weakest frequencies.
+            return even_series(power.astype(np.float64), self._design.taps), factor[..., 0]
         level = np.zeros(total.shape[:2])
         for term, table in self._levels.items():
             level += table[places[term]]

@@ -161,6 +161,11 @@ class Origin:
                     f"{len(partners)} live traces have their {TERMS[term]} at 0,0, unlike any station "
                     f"nearby, so their coordinates are missing; {_ADVICE}"
                 )
+            elif _repeats(partners) > near.repeats:
+                self._args.warn(
+                    f"traces with their {TERMS[term]} at 0,0 repeat a {TERMS[1 - term]}, unlike those "
+                    "nearby; check that their coordinates are not missing"
+                )
         if self._setting.isolated:
             self._args.warn(
                 f"{len(found)} traces have a station at 0,0, apart from all others; "
