@@ -127,7 +127,11 @@ def read_settings(
         # A patch must see at the window's centre the events that cross it at the rim.
         moveout = window.mute.moveout(window.mx * cube.grid.dx, window.my * cube.grid.dy) / cube.grid.dt
         hop = _read_half_length(args, "dipw", cube, min(max(4 * window.period, moveout), cube.grid.nt))
-        method = SteeredFilter(window, LANES * max(round(hop / LANES), 1), args["ncross"], attributes)
+        # A block holds each of its lines twice, as input and as output.
+        lines = args.block_size(
+            cube.count * len(cube.lines), 8.0 * cube.grid.nx * cube.grid.nt, SteeredFilter.block_lines
+        )
+        method = SteeredFilter(window, LANES * max(round(hop / LANES), 1), args["ncross"], attributes, lines)
     else:
         method = _read_weighted(args, window, attributes)
     if not method.mute.any():

@@ -47,12 +47,13 @@ class SteeredFilter:
     """A `LineFilter` that fits up to `events` dips to patches of `hop` samples on each side.
 
     With `attributes`, its extras are the semblance along the best dip, and that dip's p and q.
+    `lines` is about how many a block will have, as they share the memory of its halo.
     """
 
     block_lines = 48
 
-    def __init__(self, window: Window, hop: int, events: int, attributes: bool) -> None:
-        self.window, self._events, self._attributes = window, events, attributes
+    def __init__(self, window: Window, hop: int, events: int, attributes: bool, lines: int) -> None:
+        self.window, self._events, self._attributes, self._lines = window, events, attributes, lines
         self._hop = hop = whole_vectors(hop)
         self._patches = math.ceil(window.grid.nt / hop) + 1
         self.reach = 2 * window.mx, 2 * window.my
@@ -107,7 +108,10 @@ class SteeredFilter:
         window, layout, grid = self.window, self._layout, self.window.grid
         scan = 4.0 * np.prod(np.add(self._favour.shape, 2)) * whole_vectors(self._patches)
         blend = 9.0 * (2 * window.mx + 2) * grid.ilinterp * grid.clinterp * self._patches * self._hop
-        return 1.2 * layout.line_bytes + float(scan) + blend + self._attributes * attribute_bytes(window)
+        # A thread also holds a halo's columns and a stretch's transforms, and frees their memory late.
+        block = 2 * (4 * window.my * layout.line_bytes + 16.0 * STRETCH * layout.nfft)
+        own = 1.2 * layout.line_bytes + float(scan) + blend + self._attributes * attribute_bytes(window)
+        return own + block / self._lines
 
     def prepare(self, samples: Floats, live: Bools) -> Line:
         return prepare_line(samples)

@@ -80,9 +80,10 @@ class WeightedFilter:
         layout, grid = self._layout, self.window.grid
         panels = 4.0 * layout.nfft * (self._rows.max() + 1 + self._attributes * self._rows.size)
         spectra = 8.0 * grid.nx * grid.ilinterp * grid.clinterp * (self._bins.stop - self._bins.start)
-        # Every thread also holds the columns of a halo, however few lines its block has.
+        # Every thread also holds a halo's columns and a stretch's sums, however few lines its block has.
         return (
             2.5 * (1 + 2 * self.window.my) * layout.line_bytes
+            + 48.0 * STRETCH * layout.nfft
             + float(panels)
             + spectra
             + self._attributes * attribute_bytes(self.window)
