@@ -6,7 +6,8 @@ sfpredecon3d carry the cells, the gap, the operator length, the prewhitening and
 data may be those of the first pass, or other traces of the same survey, in any order.
 
 A trace outside the survey, or in a cell without hits, gets the terms that exist and is counted in a
-summary. Dead traces and top mutes do not change. sfpanels draws every QC output.
+summary; a missing offset bin is replaced by the nearest. Dead traces and top mutes do not change.
+sfpanels draws every QC output.
 
 Examples:
 sfdecon3d < line.rsf tfile=t.rsf shot=s.rsf grup=g.rsf xoff=o.rsf > deconvolved.rsf
@@ -27,7 +28,7 @@ sfdecon3d < line.rsf tfile=t.rsf shot=s.rsf grup=g.rsf xoff=o.rsf terms=source,r
 # head = rsf.Input('head')
 # par.string('head') # the same as tfile= (default: head= of the input's header, when a table is needed)
 # xy = rsf.Input('xy')
-# par.string('xy') # in place of a trace table: sx, sy, gx, gy on axis 1, for each trace
+# par.string('xy') # in place of a trace table: each trace's sx, sy, gx, gy on axis 1, in the file's unit=
 # mask = rsf.Input('mask')
 # par.string('mask') # 0 marks a dead trace; one gather's or line's worth, or one value a trace
 # par.string('method', lsq) # [lsq/mean] lsq: least-squares terms of the log spectrum; mean: the mean of the cells' autocorrelations

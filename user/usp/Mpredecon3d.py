@@ -30,7 +30,7 @@ sfpredecon3d < survey.rsf tfile=t.rsf shot=s.rsf grup=g.rsf xoff=o.rsf gap=32ms 
 # head = rsf.Input('head')
 # par.string('head') # the same as tfile= (default: head= of the input's header, when a table is needed)
 # xy = rsf.Input('xy')
-# par.string('xy') # in place of a trace table: sx, sy, gx, gy on axis 1, for each trace
+# par.string('xy') # in place of a trace table: each trace's sx, sy, gx, gy on axis 1, in the file's unit=
 # mask = rsf.Input('mask')
 # par.string('mask') # 0 marks a dead trace; one gather's or line's worth, or one value a trace
 # par.float('gap') # [at least 0] prediction distance (time; default: one sample: spiking); USP: -p in ms

@@ -7,7 +7,8 @@ them; further axes are looped over. Survey edges and dead traces take no part in
 
 Let smax reach the steepest coherent event, noise included. Then choose dips by true dip and azimuth
 (s1..s4, a1..a4) or by apparent dip (p1..p4, q1..q4). clhw=0 or ilhw=0 filters in one direction. To
-fill or interpolate traces, keep smax as small as the signal allows.
+fill or interpolate traces, keep smax as small as the signal allows. Noise of dip p aliases above 1
+/ (2 p spacing), and by default stays in the data there; antialias=n rejects it, with some signal.
 
 mode=forward writes a (tau, dip) panel for each trace, often hundreds of times the data, so pipe it.
 mode=reverse needs no parameter, and takes further mutes.

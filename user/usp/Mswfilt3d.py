@@ -48,7 +48,8 @@ sfswfilt3d < cube.rsf smax=1ms/m s1=0.4ms/m s2=0.6ms/m ilhap=5 clhap=5 reject=y 
 # par.float('clazim') # azimuth of rising line numbers (angle; default: clazim of the header); USP: -clazim in deg
 # par.float('sigma1', 0.05) # [at least 0 and at most 1] semblance below which a dip is dropped; USP: -sigma1
 # par.float('sigma2', 0.1) # [at least 0 and at most 1] semblance above which a dip passes whole; USP: -sigma2
-# par.float('w') # [at least 0] half length of the semblance sums (time; default: 2 samples); USP: -w in ms
+# par.float('w') # [at least 0] half length of the semblance sums (time; default: vhap samples); USP: -w in ms
+# par.int('vhap', 2) # [at least 0 and at most 250] the same in samples, if w= is not given; USP: -vhap
 # par.float('prew', 2000) # [at least 0.01 and at most 1000000] damping of the least-squares reverse (percent); USP: -prew in %
 # par.bool('rho', n) # [y/n] reverse with one filter for all dips: faster, and a little less even in gain; USP: -rho
 # par.float('dipw') # [above 0] with steer=y, half length of the patches that have one set of dips; in steps of 16 samples (time; default: 4 periods of (f3 + f4) / 2, or the steepest moveout if that is more)
