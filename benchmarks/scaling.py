@@ -44,17 +44,14 @@ def scaling_rows():
                 sh(f"< in.rsf {FIRST_PASS}")
             costs.append(cost(f"< in.rsf {command} > out.rsf", 2))
         small, large = costs
-        # Without the output, whose writing is serial and would hide the gain on computing.
-        alone, together = (
-            cost(f"< in.rsf {command} {threads} > /dev/null", 2) for threads in ("threads=1", "")
-        )
+        alone = cost(f"< in.rsf {command} threads=1 > out.rsf", 2)
         bare = cost(f"OPENBLAS_NUM_THREADS=1 {shlex.join([sys.executable, '-c', BARE_PASS])}", 2)
         yield (
             name,
             f"{os.path.getsize('in.rsf@') / 2**20:,.0f}",
             f"{small.seconds:.2f}, {large.seconds:.2f}",
             f"{small.megabytes:.0f}, {large.megabytes:.0f}",
-            f"{alone.seconds / together.seconds:.2f}",
+            f"{alone.seconds / large.seconds:.2f}",
             f"{large.seconds / bare.seconds:.1f}",
         )
 
