@@ -39,18 +39,31 @@ def link_keys(identity: str, trace_axes: Sequence[Axis]) -> dict[str, Value]:
     return keys
 
 
-def _linked_axes(file: Input, data: Header) -> list[Axis] | None:
-    """The trace axes that the data had when they were imported with this very table, if they were."""
+def imported_axes(header: Header) -> list[Axis]:
+    """The trace axes that sffromsegy gave the data; none if they came another way."""
+    count = min(header.integer("head_naxes", 1), MAX_AXES)
+    return [header.axis(number, "head_") for number in range(2, count + 1)]
+
+
+def table_selection(header: Header, axes: Sequence[Axis]) -> Selection | None:
+    """The rows of the imported table for trace axes `axes`, which replace the first of `header`'s."""
+    then = imported_axes(header)
+    # A window of one gather hides its place in an axis of length 1.
+    further = [header.axis(number) for number in range(2 + len(axes), 2 + len(then))]
+    return Selection.between([*axes, *further], then) if then else None
+
+
+def _is_linked(file: Input, data: Header) -> bool:
+    """Whether the data were imported with this very table, and it still has all its rows."""
     if not data.get("head_id") or os.path.basename(data.get("head", "")) != os.path.basename(
         file.path or "?"
     ):
-        return None
+        return False
     if file.header.get("head_id", data["head_id"]) != data["head_id"]:
         raise InputError(
             f"{file.name} was overwritten by another import; import {data.name} again with another tfile="
         )
-    axes = [data.axis(number, "head_") for number in range(2, min(data.integer("head_naxes"), MAX_AXES) + 1)]
-    return axes if math.prod(axis.n for axis in axes) == file.traces else None
+    return data.integer("head_naxes") > 1 and math.prod(a.n for a in imported_axes(data)) == file.traces
 
 
 class TraceTable:
@@ -66,12 +79,8 @@ class TraceTable:
                 f"{file.name} has n1={file.n1}, too few for a trace table; "
                 "use the tfile that sffromsegy or sfsegyread wrote"
             )
-        traces, imported = math.prod(axis.n for axis in trace_axes), _linked_axes(file, header)
-        self._selection = None
-        if imported:
-            # A window of one gather hides its place in an axis of length 1.
-            further = [header.axis(number) for number in range(2 + len(trace_axes), 2 + len(imported))]
-            self._selection = Selection.between([*trace_axes, *further], imported)
+        traces = math.prod(axis.n for axis in trace_axes)
+        self._selection = table_selection(header, trace_axes) if _is_linked(file, header) else None
         if self._selection is None and file.traces != traces:
             raise InputError(
                 f"{file.name} has {file.traces} rows but the data have {traces} traces; "

@@ -23,8 +23,9 @@ from rsfusp.dipfilter.lines import Grid
 from rsfusp.dsp.tapers import Corners
 from rsfusp.errors import InputError
 from rsfusp.io.header import Axis, Header, Value
+from rsfusp.io.table import table_selection
 from rsfusp.programs.shared.corners import TIME_WINDOW, band_params, read_band, read_time_window
-from rsfusp.programs.shared.imported import FILLED, table_selection
+from rsfusp.programs.shared.imported import FILLED
 from rsfusp.programs.shared.spacing import SPACING, read_spacing, read_vertical
 from rsfusp.programs.shared.traces import LIVENESS
 

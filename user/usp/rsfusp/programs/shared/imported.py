@@ -10,26 +10,13 @@ from rsfusp.io.header import MAX_AXES, Axis, Header, pairs
 from rsfusp.io.reader import Input
 from rsfusp.io.segy.origin import TAPE_NUMBER
 from rsfusp.io.selection import Selection
-from rsfusp.io.table import STANDARD_KEYS, TraceTable, live_rows
+from rsfusp.io.table import STANDARD_KEYS, TraceTable, imported_axes, live_rows, table_selection
 from rsfusp.programs.shared.traces import Traces, open_table
 
 #: Of rising trace numbers and rising line numbers; None where unknown.
 Azimuths = tuple[float | None, float | None]
 #: The header key that says that the traces which the table marks dead have been filled.
 FILLED = "head_filled"
-
-
-def imported_axes(header: Header) -> list[Axis]:
-    """The trace axes that sffromsegy gave the data; none if they came another way."""
-    count = min(header.integer("head_naxes", 1), MAX_AXES)
-    return [header.axis(number, "head_") for number in range(2, count + 1)]
-
-
-def table_selection(header: Header, axes: Sequence[Axis]) -> Selection | None:
-    """The rows of the imported table for trace axes `axes`, which replace the first of `header`'s."""
-    then = imported_axes(header)
-    further = [header.axis(number) for number in range(2 + len(axes), 2 + len(then))]
-    return Selection.between([*axes, *further], then) if then else None
 
 
 class _NamedTraces(Traces):
