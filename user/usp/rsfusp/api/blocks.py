@@ -1,17 +1,26 @@
 """What the library's functions share: checked arrays, and threads over blocks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rsfusp.api.files import read
+from rsfusp.cli.arguments import Arguments
+from rsfusp.cli.program import Program
+from rsfusp.cli.units import Units
 from rsfusp.dsp.arrays import Bools, Floats, peaks
 from rsfusp.errors import InputError
 from rsfusp.parallel.threads import ordered_map, spans
 
 Result = TypeVar("Result")
+
+
+def call_arguments(program: Program, keywords: Mapping[str, Any]) -> Arguments:
+    """Those of a function's `keywords` that are parameters of its program, less the arrays."""
+    names = (name for name in keywords if name in program.by_name and name not in ("mask", "offset"))
+    return Arguments.of(program, Units(), {name: keywords[name] for name in names})
 
 
 def as_array(data: Any) -> NDArray[Any]:

@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rsfusp.api.blocks import as_traces, live_traces, map_blocks, per_trace
+from rsfusp.api.blocks import as_traces, call_arguments, live_traces, map_blocks, per_trace
 from rsfusp.cli.arguments import Arguments
-from rsfusp.cli.program import Program
-from rsfusp.cli.units import Units
 from rsfusp.decon.consistent import SurfaceFilters, Survey
 from rsfusp.decon.decompose import CellValues
 from rsfusp.decon.design import Design
@@ -29,12 +27,6 @@ from rsfusp.programs.shared.survey import checked_stations
 from rsfusp.programs.shared.wiener import block_traces, read_design, warn_of_unfiltered
 
 # Files in a program, arrays here.
-_ARRAYS = ("mask", "offset")
-
-
-def _arguments(program: Program, keywords: dict[str, Any]) -> Arguments:
-    names = keywords.keys() & program.by_name.keys() - set(_ARRAYS)
-    return Arguments.of(program, Units(), {name: keywords[name] for name in names})
 
 
 class _Traces:
@@ -84,7 +76,7 @@ def pred(
     `mask` (0 is dead) and `offset`, which goes with `wv`, broadcast to the traces. The first sample is
     at `t0`.
     """
-    given = _Traces(_arguments(sfpred.PROGRAM, locals()), data, dt, t0, mask)
+    given = _Traces(call_arguments(sfpred.PROGRAM, locals()), data, dt, t0, mask)
     if (wv is None) != (offset is None):
         raise InputError("wv and offset go together; give both or neither")
     offsets = given.values("offset", 0 if offset is None else offset)
@@ -117,7 +109,7 @@ def taupred(
     `p` broadcasts to the traces: their slowness, in seconds per the distance unit of `vel`. For a transform
     across two axes, give `np.hypot(p, q)`. The first sample is at tau = `t0`.
     """
-    given = _Traces(_arguments(sftaupred.PROGRAM, locals()), data, dt, t0, mask)
+    given = _Traces(call_arguments(sftaupred.PROGRAM, locals()), data, dt, t0, mask)
     cosine = sftaupred.checked_cosines(given.args, given.values("p", p), given.args.require("vel"))
     result, done = given.filtered(
         lambda part: deconvolve_slopes(
@@ -192,8 +184,8 @@ def decon3d(
         keywords |= dict(zip(names, np.ravel(corners).tolist(), strict=True))
     if terms is not None and not len(terms):
         keywords["terms"] = "none"
-    choices = sfdecon3d.read_choices(_arguments(sfdecon3d.PROGRAM, keywords))
-    given = _Traces(_arguments(sfpredecon3d.PROGRAM, keywords), data, dt, t0, mask)
+    choices = sfdecon3d.read_choices(call_arguments(sfdecon3d.PROGRAM, keywords))
+    given = _Traces(call_arguments(sfpredecon3d.PROGRAM, keywords), data, dt, t0, mask)
     columns = [given.values(name, keywords[name]) for name in ("sx", "sy", "gx", "gy")]
     stations = checked_stations(np.column_stack(columns), 0, "sx, sy, gx or gy")
     filters = SurfaceFilters(_first_pass(given, stations), choices)

@@ -7,10 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rsfusp.api.blocks import as_traces, live_traces, map_blocks, per_trace
+from rsfusp.api.blocks import as_traces, call_arguments, live_traces, map_blocks, per_trace
 from rsfusp.cli.arguments import Arguments
-from rsfusp.cli.program import Program
-from rsfusp.cli.units import Units
 from rsfusp.dsp.arrays import Bools, Floats
 from rsfusp.errors import InputError
 from rsfusp.io.header import Axis
@@ -30,13 +28,8 @@ from rsfusp.radon.transform import Forward, restore
 if TYPE_CHECKING:
     from scipy.sparse.linalg import LinearOperator
 
-_NOT_PARAMETERS = ("data", "dt", "t0", "offset", "mask", "nt")
 # An operator is applied many times, so compiled kernels repay their loading.
 _SOLVER_STEPS = 100
-
-
-def _arguments(program: Program, keywords: dict[str, Any]) -> Arguments:
-    return Arguments.of(program, Units(), {k: v for k, v in keywords.items() if k not in _NOT_PARAMETERS})
 
 
 def _time_axis(n: int, dt: float, t0: float) -> Axis:
@@ -170,7 +163,7 @@ def radonf(
     `offset` and `mask` (0 is dead) have one value a trace, or one gather's worth. The first sample is at
     `t0`. Times are in seconds and frequencies in Hz.
     """
-    args = _arguments(sfradonf.PROGRAM, locals())
+    args = call_arguments(sfradonf.PROGRAM, locals())
     given = _Input(data, dt, t0, offset, mask)
     return _panel(args, given, *sfradonf.read_transform(args, given.survey))
 
@@ -216,7 +209,7 @@ def swdrt(
 
     Slopes are in seconds per unit of `offset`, squared for parabolas. See `radonf` for the rest.
     """
-    args = _arguments(sfswdrt.PROGRAM, locals())
+    args = call_arguments(sfswdrt.PROGRAM, locals())
     given = _Input(data, dt, t0, offset, mask, args["center"])
     return _panel(args, given, *sfswdrt.read_transform(args, given.survey))
 
@@ -254,7 +247,7 @@ def rmmult(
     threads: int | None = None,
 ) -> Floats:
     """The gathers less their moveouts from `rmin` to `rmax`, as sfrmmult does it. See also `radonf`."""
-    args = _arguments(sfrmmult.PROGRAM, locals())
+    args = call_arguments(sfrmmult.PROGRAM, locals())
     given = _Input(data, dt, t0, offset, mask)
     demultiple = sfrmmult.read_demultiple(args, given.survey)
     work = demultiple.primaries if args["output"] == "primaries" else demultiple.multiples
@@ -278,7 +271,7 @@ def radonr(
     Masked traces stay zero unless `interp`. `ref`, the original data, restores top mutes, zero traces and
     what lay outside the time window.
     """
-    args, origin = _arguments(sfradonr.PROGRAM, {"threads": threads}), panel._origin
+    args, origin = call_arguments(sfradonr.PROGRAM, {"threads": threads}), panel._origin
     design, grid = origin.design, origin.grid
     if not np.isfinite(panel.samples).all():
         raise InputError("the panel holds NaN or infinity; mend or zero those samples")
@@ -331,7 +324,7 @@ def radon_operator(
 
     It maps a flattened (np, nt) panel, with tau on the samples of time, to flattened (traces, nt) data.
     """
-    return _operator(_arguments(sfradonr.PROGRAM, locals()), _time_axis(nt, dt, 0), offset)
+    return _operator(call_arguments(sfradonr.PROGRAM, locals()), _time_axis(nt, dt, 0), offset)
 
 
 def _operator(args: Arguments, time: Axis, offset: ArrayLike) -> "LinearOperator":

@@ -2,9 +2,7 @@
 
 from numpy.typing import ArrayLike
 
-from rsfusp.api.blocks import as_traces, live_traces
-from rsfusp.cli.arguments import Arguments
-from rsfusp.cli.units import Units
+from rsfusp.api.blocks import as_traces, call_arguments, live_traces
 from rsfusp.dsp.arrays import Floats
 from rsfusp.programs.radon3d import PROGRAM
 from rsfusp.programs.shared.cube import array_header
@@ -75,9 +73,8 @@ def radon3d(
 
     >>> clean = radon3d(cube, dt=0.004, ildm=25, cldm=25, smax=1e-3, s1=4e-4, s2=6e-4, reject=True)
     """
-    values = {name: value for name, value in locals().items() if name in PROGRAM.by_name and name != "mask"}
+    args = call_arguments(PROGRAM, locals())
     samples = as_traces(data, 2)
     header = array_header(samples.shape, dt, dz, t0)
-    args = Arguments.of(PROGRAM, Units(), values)
     cube, method, check = read_filter(args, header)
     return filter_array(args, samples, live_traces(samples, mask), cube, method, check)[0]

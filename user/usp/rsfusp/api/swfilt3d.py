@@ -5,9 +5,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from rsfusp.api.blocks import as_traces, live_traces
-from rsfusp.cli.arguments import Arguments
-from rsfusp.cli.units import Units
+from rsfusp.api.blocks import as_traces, call_arguments, live_traces
 from rsfusp.dsp.arrays import Floats
 from rsfusp.programs.shared.cube import array_header
 from rsfusp.programs.shared.rolling import filter_array
@@ -17,10 +15,7 @@ from rsfusp.programs.swfilt3d import PROGRAM, read_settings
 def _filter(keywords: Mapping[str, Any], attributes: bool) -> list[Floats]:
     samples = as_traces(keywords["data"], 2)
     header = array_header(samples.shape, keywords["dt"], keywords["dz"], keywords.get("t0", 0.0))
-    names = (keywords.keys() & PROGRAM.by_name.keys()) - {"mask"}
-    args = Arguments.of(
-        PROGRAM, Units(), {name: keywords[name] for name in names if keywords[name] is not False}
-    )
+    args = call_arguments(PROGRAM, {name: value for name, value in keywords.items() if value is not False})
     cube, method, check = read_settings(args, header, attributes)
     live = live_traces(samples, keywords["mask"])
     return filter_array(args, samples, live, cube, method, None if attributes else check)
